@@ -1,0 +1,1 @@
+"""What a case is: its declarations, its cells, and the checks that turn cells into inputs."""

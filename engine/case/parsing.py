@@ -1,0 +1,234 @@
+"""From cells to typed inputs, by the declarations alone, collecting every problem on the way."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from engine.case.case import Case, Cell, name_of
+from engine.case.fields import Field, Kind, Row, Series, Table, fields_of
+from engine.case.inputs import FORMAT, Inputs, settings_of, tables_of
+from engine.case.problems import CaseError, Place, Problem, in_periods, listed
+from engine.case.values import BadValue, NumberReader, is_blank, read_flag
+
+T = TypeVar("T")
+
+
+def near_miss(word: str, known: Iterable[str]) -> str | None:
+    """The known name that `word` is probably a slip for."""
+    by_folded = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.8)
+    return by_folded[close[0]] if close else None
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    close = near_miss(word, known)
+    return f" Did you mean '{close}'?" if close else ""
+
+
+def parse(case: Case, inputs_type: type[Inputs]) -> tuple[Inputs, list[Problem]]:
+    parser = _Parser(case)
+    settings = parser.settings(settings_of(inputs_type))
+    if settings.format > FORMAT:
+        message = f"This workbook has format {settings.format}, which needs a newer Switchyard. Update it."
+        parser.problems.append(Problem(message, case.setting_place("format")))
+    tables: dict[str, Any] = {table.name: parser.table(table) for table in tables_of(inputs_type)}
+    return inputs_type(case, parser.periods, settings, **tables), parser.problems
+
+
+def parse_options(case: Case, options_type: type[T], values: Mapping[str, Cell]) -> T:
+    """The options of an analysis, read by the same rules as settings."""
+    parser = _Parser(case)
+    known = [field.name for field in fields_of(options_type)]
+    for name in values.keys() - known:
+        parser.problems.append(Problem(f"There is no option '{name}'. Use {listed(known, 20) or 'none'}."))
+    options = parser.record(options_type, values.get, lambda name: Place("options", None, name, name))
+    if parser.problems:
+        raise CaseError(parser.problems)
+    return options
+
+
+def _out_of_range(field: Field, values: Any) -> tuple[Any, str]:
+    """Which of the values break the field's range, and that range in words."""
+    bad: Any = False
+    rules = []
+    if field.minimum is not None:
+        bad = bad | (values < field.minimum)
+        rules.append(f"at least {field.minimum:g}")
+    if field.above is not None:
+        bad = bad | (values <= field.above)
+        rules.append(f"above {field.above:g}")
+    if field.maximum is not None:
+        bad = bad | (values > field.maximum)
+        rules.append(f"at most {field.maximum:g}")
+    return bad, " and ".join(rules)
+
+
+class _Parser:
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.problems: list[Problem] = []
+        self.periods = max(len(case.sheet("profiles").rows), 1)
+        self._profile_names = {name for name in case.sheet("profiles").columns if name != "period"}
+        self._profiles: dict[str, Series] = {}
+        self._names: dict[str, set[str]] = {}
+
+    def settings(self, settings_type: type[T]) -> T:
+        known = [field.name for field in fields_of(settings_type)]
+        seen = set()
+        for row, cell in enumerate(self.case.sheet("settings").column("setting")):
+            name, place = name_of(cell), self.case.place("settings", row, "setting")
+            if name in known and name in seen:
+                self.problems.append(Problem(f"'{name}' is set twice. Delete one of the rows.", place))
+            elif name and name not in known:
+                message = f"'{name}' is not a setting of this study, so it has no effect."
+                self.problems.append(Problem(message + did_you_mean(name, known), place, "warning"))
+            seen.add(name)
+        return self.record(settings_type, self.case.setting, self.case.setting_place)
+
+    def record(self, record_type: type[T], cell_of: Callable[[str], Cell], at: Callable[[str], Place]) -> T:
+        values = {}
+        for field in fields_of(record_type):
+            cell = cell_of(field.name)
+            values[field.name] = self._value(
+                field, cell, NumberReader(field, [cell]), partial(at, field.name)
+            )
+        return record_type(**values)
+
+    def table(self, table: Table) -> list[Row]:
+        sheet = self.case.sheet(table.name)
+        self._warn_of_near_misses(table)
+        used = [row for row, cells in enumerate(sheet.rows) if not all(map(is_blank, cells))]
+        columns: dict[str, list[Any]] = {"row": used}
+        for field in table.fields:
+            if field.required and used and field.name not in sheet.columns:
+                message = f"The column '{field.name}' is missing. Add it. {field.help}"
+                self.problems.append(Problem(message, self.case.place(table.name, None, field.name)))
+                columns[field.name] = [self._stand_in(field)] * len(used)
+                continue
+            cells = sheet.column(field.name)
+            number = NumberReader(field, cells)
+            columns[field.name] = [
+                columns[field.default_from][index]
+                if field.default_from and is_blank(cells[row])
+                else self._value(
+                    field, cells[row], number, partial(self.case.place, table.name, row, field.name)
+                )
+                for index, row in enumerate(used)
+            ]
+        assert table.row_type is not None
+        if table.row_type.unique and "name" in columns:
+            self._refuse_repeats(table, used, columns["name"])
+        return [table.row_type(*values) for values in zip(*columns.values(), strict=True)]
+
+    def _warn_of_near_misses(self, table: Table) -> None:
+        columns = self.case.sheet(table.name).columns
+        absent = [field.name for field in table.fields if field.name not in columns]
+        for column in columns:
+            if table.field(column) is None and (hint := did_you_mean(column, absent)):
+                message = f"'{column}' is not a known column, so it has no effect.{hint}"
+                self.problems.append(Problem(message, self.case.place(table.name, None, column), "warning"))
+
+    def _refuse_repeats(self, table: Table, rows: list[int], names: list[str]) -> None:
+        at = partial(self.case.place, table.name, column="name")
+        first: dict[str, int] = {}
+        for row, name in zip(rows, names, strict=True):
+            if name and first.setdefault(name, row) != row:
+                message = f"The name '{name}' is used twice. Rename one of them."
+                self.problems.append(Problem(message, at(row), related=(at(first[name]),)))
+
+    def _value(self, field: Field, cell: Cell, number: NumberReader, place: Callable[[], Place]) -> Any:
+        try:
+            if not is_blank(cell):
+                return self._read(field, cell, number)
+            if field.required:
+                raise BadValue(f"This cell is empty. Fill it in. {field.help}")
+        except BadValue as fault:
+            self.problems.append(Problem(str(fault), place()))
+            return self._stand_in(field, cell)
+        if field.kind is Kind.SERIES and field.default is not None:
+            return np.full(self.periods, float(field.default))
+        return field.default
+
+    def _stand_in(self, field: Field, cell: Cell = None) -> Any:
+        """What a bad cell becomes: a value on which no later check raises a false alarm."""
+        if field.kind is Kind.NUMBER:
+            return math.nan
+        if field.kind is Kind.SERIES:
+            return np.full(self.periods, math.nan)
+        return name_of(cell) if field.kind in (Kind.NAME, Kind.REFERENCE) else field.default
+
+    def _read(self, field: Field, cell: Cell, number: NumberReader) -> Any:
+        match field.kind:
+            case Kind.NUMBER | Kind.INTEGER:
+                return self._number(field, number(cell))
+            case Kind.SERIES:
+                return self._series(field, cell, number)
+            case Kind.FLAG:
+                return read_flag(cell)
+            case Kind.CHOICE:
+                if name_of(cell).lower() not in field.choices:
+                    raise BadValue(
+                        f"'{cell}' is not a choice here. Enter one of: {', '.join(field.choices)}."
+                    )
+                return name_of(cell).lower()
+            case Kind.REFERENCE:
+                return self._reference(field.refers_to, name_of(cell))
+        return name_of(cell)
+
+    @staticmethod
+    def _number(field: Field, value: float) -> float:
+        bad, allowed = _out_of_range(field, value)
+        if bad:
+            raise BadValue(f"{value:g} is out of range. Enter a value that is {allowed}.")
+        if field.kind is not Kind.INTEGER:
+            return value
+        if not value.is_integer():
+            raise BadValue(f"{value:g} is not a whole number. Enter a whole number.")
+        return int(value)
+
+    def _reference(self, table: str, name: str) -> str:
+        if table not in self._names:
+            self._names[table] = set(map(name_of, self.case.sheet(table).column("name")))
+        if name not in self._names[table]:
+            # Looking for a near miss costs a pass over the names, so a flood of problems goes without.
+            hint = did_you_mean(name, self._names[table]) if len(self.problems) < 100 else ""
+            raise BadValue(f"'{name}' is not on the {table} sheet. Add it there or choose another.{hint}")
+        return name
+
+    def _series(self, field: Field, cell: Cell, number: NumberReader) -> Series:
+        name = name_of(cell)
+        if not isinstance(cell, str) or name not in self._profile_names:
+            try:
+                value = number(cell)
+            except BadValue as fault:
+                if not name[:1].isalpha():
+                    raise
+                hint = did_you_mean(name, self._profile_names)
+                message = (
+                    f"'{name}' is neither a number nor a column of the profiles sheet. Enter one of those."
+                )
+                raise BadValue(message + hint) from fault
+            return np.full(self.periods, self._number(field, value))
+        values = self._profile(name)
+        bad, allowed = _out_of_range(field, values)
+        if np.any(bad):
+            when = in_periods(np.flatnonzero(bad))
+            raise BadValue(f"The profile '{name}' is out of range in {when}. Here it must be {allowed}.")
+        return values
+
+    def _profile(self, name: str) -> Series:
+        """A column of `profiles`. Only those that a cell names are read, so others may hold anything."""
+        if name not in self._profiles:
+            cells = self.case.sheet("profiles").column(name)
+            if not cells:
+                raise BadValue(f"The profile '{name}' has no rows. Give it one value a period.")
+            field = Field(Kind.NUMBER, "A profile in use needs a number in every period.", required=True)
+            number = NumberReader(field, cells)
+            at = partial(self.case.place, "profiles", column=name)
+            values = [self._value(field, cell, number, partial(at, row)) for row, cell in enumerate(cells)]
+            self._profiles[name] = np.array(values, dtype=float)
+        return self._profiles[name]

@@ -1,0 +1,1 @@
+"""One module per kind of equipment or market rule. Each adds terms to a shared ledger."""

@@ -1,0 +1,1 @@
+"""Files: workbooks, importers and reports."""

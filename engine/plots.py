@@ -1,0 +1,93 @@
+"""Charts and maps as plain data. The window and the report each draw them in their own way."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+Values = NDArray[np.float64]
+
+Style = Literal["line", "step", "stack", "bar", "points", "outline"]
+"""
+line: straight pieces through the points, broken at NaN.
+step: level across each period, that is from x - 0.5 to x + 0.5.
+stack: a filled block for each period, on top of the plot's earlier stacks; negative values stack downwards.
+bar: a bar from zero at each x, side by side with the plot's other bars.
+points: markers alone.
+outline: a closed, lightly filled polygon.
+"""
+
+Role = Literal["", "reference", "charge", "discharge", "wait", "renewable", "alert"]
+"""A meaning that keeps one colour in every chart. Traces with no role take the palette in turn."""
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: str = ""
+    names: tuple[str, ...] = ()
+    """For an axis of categories: the names at 0, 1, 2 and so on."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    name: str
+    x: Values
+    y: Values
+    style: Style = "line"
+    role: Role = ""
+    notes: tuple[str, ...] = ()
+    """Hover text for each point, where x and y do not say it all."""
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    x: Values
+    values: Values
+    """One row for each of the y axis's names, one column for each x."""
+    scale: Axis
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    title: str
+    x: Axis
+    y: Axis
+    traces: tuple[Trace, ...] = ()
+    heat_map: HeatMap | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MapLayer:
+    """A quantity that colours the nodes or the links: one row an item, one column a period."""
+
+    scale: Axis
+    values: Values
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicle:
+    name: str
+    legs: tuple[tuple[str, str, float], ...]
+    """For each period: from station, to station, and the share of the way. A stay names one station twice."""
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkMap:
+    nodes: dict[str, tuple[float, float] | None]
+    """Each bus and its position, if the case gives one."""
+    links: dict[str, tuple[str, str]]
+    stations: dict[str, str | None]
+    """Each station and its bus; None for a junction."""
+    tracks: tuple[tuple[str, str], ...]
+    periods: int
+    node_layers: tuple[MapLayer, ...] = ()
+    link_layers: tuple[MapLayer, ...] = ()
+    """NaN where a link has no value, as a line with no limit has no loading."""
+    vehicles: tuple[Vehicle, ...] = ()

@@ -1,0 +1,51 @@
+"""What a solve returns, for any study."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from engine.case.case import Case
+from engine.case.problems import Problem
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+
+
+@dataclass(eq=False)
+class Result:
+    case: Case = field(repr=False)
+    """A snapshot of the case that was solved."""
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    message: str = ""
+    """Why the solve ended as it did, where the status does not say it all."""
+    problems: list[Problem] = field(default_factory=list)
+    """The case's warnings and, if it is infeasible, the limits that conflict."""
+    verified: bool = False
+    violations: list[str] = field(default_factory=list)
+    """What the verifier found wrong."""
+    seconds: float = 0.0
+    figures: dict[str, float] = field(default_factory=dict)
+    """The summary, by the names that the study declares. Figures that do not apply are absent."""
+    stages: list[str] = field(default_factory=list)
+    """The values of the tables' `stage` column, in the order to offer them."""
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    @property
+    def study(self) -> str:
+        return self.case.study
+
+    @property
+    def solved(self) -> bool:
+        """Whether there is a schedule. It is only good if it is also `verified`."""
+        return self.status in ("optimal", "feasible")
+
+    def table(self, name: str, stage: str | None = None) -> pd.DataFrame:
+        """A result table, or only one stage's rows of it."""
+        frame = self.tables[name]
+        return frame if stage is None or "stage" not in frame else frame[frame["stage"] == stage]

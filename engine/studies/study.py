@@ -1,0 +1,126 @@
+"""What a study declares. The window, the report and the command line work from this alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from engine.case.case import Case
+from engine.case.fields import PROFILES, SETTINGS, Field, Table, fields_of
+from engine.case.inputs import Inputs, settings_of, tables_of
+from engine.case.problems import Problem
+from engine.control import Control
+from engine.plots import NetworkMap, Plot
+from engine.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def deferred(module: str, function: str) -> Callable[..., Any]:
+    """A function that is imported when first called, which keeps Pyomo and SciPy out of start-up."""
+    return lambda *arguments: getattr(import_module(module), function)(*arguments)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A figure of the summary, or a column of a result table."""
+
+    name: str
+    label: str
+    unit: str = ""
+    decimals: int | None = 2
+    """None for text."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    name: str
+    title: str
+    help: str
+    columns: tuple[Quantity, ...]
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    title: str
+    plots: Callable[[Result, str], list[Plot]]
+    """The panels for a solved result and one of its stages, top to bottom; none if it does not apply."""
+    when_empty: str = ""
+    """What to say in place of no panels. With nothing to say, the chart is left out."""
+
+
+@dataclass(eq=False)
+class Findings:
+    """What an analysis or a sweep found."""
+
+    title: str
+    conclusion: str
+    case: Case
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By title, with column headers ready to show."""
+    plots: list[Plot] = field(default_factory=list)
+    runs: dict[str, Result] = field(default_factory=dict)
+    """The solves behind it, by name, where they are whole results."""
+
+
+@dataclass(frozen=True)
+class NoOptions:
+    pass
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """One action that takes many solves."""
+
+    name: str
+    title: str
+    help: str
+    run: Callable[[Any, Any, Control], Findings]
+    """Takes a Result if `needs_result`, otherwise a Case, and then an instance of `options`."""
+    options: type = NoOptions
+    """A dataclass of declared fields."""
+    needs_result: bool = False
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    title: str
+    inputs: type[Inputs]
+    check: Callable[[Any], Iterable[Problem]]
+    """Problems that involve more than one cell. It runs even while some cells are bad."""
+    find_conflicts: Callable[[Any], Iterable[Problem]]
+    """Causes of infeasibility that show without a solver. It runs only on inputs with no errors."""
+    solve: Callable[[Any, Control], Result]
+    verify: Callable[[Any, Result], list[str]]
+    """Everything wrong with a solved result, found without the model."""
+    figures: tuple[Quantity, ...]
+    results: tuple[ResultTable, ...]
+    charts: tuple[Chart, ...]
+    json: Callable[[Result], dict[str, Any]]
+    """The study's own keys of `--json`."""
+    digest: Callable[[Result], dict[str, str]]
+    """A few decisions in words, such as each train's route, for setting runs side by side."""
+    network_map: Callable[[Any, Result | None, str], NetworkMap] | None = None
+    """From the inputs and, if there is one, a solved result and its stage."""
+    analyses: tuple[Analysis, ...] = ()
+
+    @property
+    def settings(self) -> tuple[Field, ...]:
+        return fields_of(settings_of(self.inputs))
+
+    @property
+    def tables(self) -> tuple[Table, ...]:
+        """Every sheet of the study's workbook."""
+        return (SETTINGS, PROFILES, *tables_of(self.inputs))
+
+    def table(self, name: str) -> Table | None:
+        return next((table for table in self.tables if table.name == name), None)

@@ -1,0 +1,1 @@
+"""Sampling, scenario reduction and info-gap."""
