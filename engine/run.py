@@ -73,9 +73,7 @@ def run_case(case: Case, control: Control) -> Result:
     return finished(study.solve(inputs, control))
 
 
-def run_analysis(
-    analysis: Analysis, subject: Case | Result, options: Mapping[str, Cell], control: Control
-) -> Findings:
+def run_analysis(analysis: Analysis, subject: Case | Result, options: Mapping[str, Cell], control: Control) -> Findings:
     """Run an analysis on a case or a result. One that needs a result and gets a case solves it first."""
     case = subject.case if isinstance(subject, Result) else subject.copy()
     chosen: object = parse_options(case, analysis.options, options)

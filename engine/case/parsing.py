@@ -93,9 +93,7 @@ class _Parser:
         values = {}
         for field in fields_of(record_type):
             cell = cell_of(field.name)
-            values[field.name] = self._value(
-                field, cell, NumberReader(field, [cell]), partial(at, field.name)
-            )
+            values[field.name] = self._value(field, cell, NumberReader(field, [cell]), partial(at, field.name))
         return record_type(**values)
 
     def table(self, table: Table) -> list[Row]:
@@ -114,9 +112,7 @@ class _Parser:
             columns[field.name] = [
                 columns[field.default_from][index]
                 if field.default_from and is_blank(cells[row])
-                else self._value(
-                    field, cells[row], number, partial(self.case.place, table.name, row, field.name)
-                )
+                else self._value(field, cells[row], number, partial(self.case.place, table.name, row, field.name))
                 for index, row in enumerate(used)
             ]
         assert table.row_type is not None
@@ -171,9 +167,7 @@ class _Parser:
                 return read_flag(cell)
             case Kind.CHOICE:
                 if name_of(cell).lower() not in field.choices:
-                    raise BadValue(
-                        f"'{cell}' is not a choice here. Enter one of: {', '.join(field.choices)}."
-                    )
+                    raise BadValue(f"'{cell}' is not a choice here. Enter one of: {', '.join(field.choices)}.")
                 return name_of(cell).lower()
             case Kind.REFERENCE:
                 return self._reference(field.refers_to, name_of(cell))
@@ -208,9 +202,7 @@ class _Parser:
                 if not name[:1].isalpha():
                     raise
                 hint = did_you_mean(name, self._profile_names)
-                message = (
-                    f"'{name}' is neither a number nor a column of the profiles sheet. Enter one of those."
-                )
+                message = f"'{name}' is neither a number nor a column of the profiles sheet. Enter one of those."
                 raise BadValue(message + hint) from fault
             return np.full(self.periods, self._number(field, value))
         values = self._profile(name)

@@ -61,7 +61,5 @@ def in_periods(indexes: Iterable[int]) -> str:
     numbers = sorted({int(index) + 1 for index in indexes})
     firsts = [n for i, n in enumerate(numbers) if i == 0 or numbers[i - 1] != n - 1]
     lasts = [n for i, n in enumerate(numbers) if i == len(numbers) - 1 or numbers[i + 1] != n + 1]
-    runs = (
-        str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True)
-    )
+    runs = (str(first) if first == last else f"{first}-{last}" for first, last in zip(firsts, lasts, strict=True))
     return ("period " if len(numbers) == 1 else "periods ") + listed(runs)

@@ -146,9 +146,7 @@ class Tariff(Row):
 
     name: str = key("The tariff's name; repeat it for each block.")
     price: Series = series("$/MWh", "The block's price. A profile makes it time-of-use.")
-    up_to_mw: float | None = number(
-        "MW", "The demand at which the block ends; blank for the last.", None, above=0
-    )
+    up_to_mw: float | None = number("MW", "The demand at which the block ends; blank for the last.", None, above=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,15 +169,11 @@ class Battery(Row):
     final_mwh: float = number("MWh", "Energy at the end, exactly.", default_from="initial_mwh", minimum=0)
     min_charge_mw: float = number("MW", "Least power while charging.", 0.0, minimum=0)
     min_discharge_mw: float = number("MW", "Least power while discharging.", 0.0, minimum=0)
-    charge_efficiency: float = number(
-        "fraction", "Share of the charge that is stored.", 1.0, above=0, maximum=1
-    )
+    charge_efficiency: float = number("fraction", "Share of the charge that is stored.", 1.0, above=0, maximum=1)
     discharge_efficiency: float = number(
         "fraction", "Share of the energy drawn that reaches the grid.", 1.0, above=0, maximum=1
     )
-    self_discharge: float = number(
-        "fraction", "Share of the energy lost each hour.", 0.0, minimum=0, maximum=1
-    )
+    self_discharge: float = number("fraction", "Share of the energy lost each hour.", 0.0, minimum=0, maximum=1)
     charge_cost: float = number("$/MWh", "Wear per MWh charged.", 0.0)
     discharge_cost: float = number("$/MWh", "Wear per MWh discharged.", 0.0)
     transport_cost: float = number("$/span", "A train's cost for each span in motion.", 0.0, minimum=0)
@@ -195,9 +189,7 @@ class Station(Row):
 
     name: str = key("The station's name.")
     bus: str | None = reference("buses", "Its grid connection. Blank makes it a junction.", None)
-    max_trains: int | None = integer(
-        "Most trains that stay for a span. Blank means no limit.", None, minimum=0
-    )
+    max_trains: int | None = integer("Most trains that stay for a span. Blank means no limit.", None, minimum=0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,9 +14,7 @@ class ClearingSettings(Settings):
     emission_cap: float | None = number(
         "", "Most emission over the horizon, in the unit of the units' emission columns.", None, minimum=0
     )
-    cost_segments: int = integer(
-        "Equal chords for quadratic cost and emission curves.", 4, minimum=1, maximum=1000
-    )
+    cost_segments: int = integer("Equal chords for quadratic cost and emission curves.", 4, minimum=1, maximum=1000)
     rail_span_periods: int = integer("Periods in one span of the railway timetable.", 1, minimum=1)
     spinning_reserve_mw: Series = series("MW", "Spare output that running units must hold.", 0.0, minimum=0)
     flex_up_mw: Series | None = series("MW", "Upward flexible ramping to buy.", None, minimum=0)
