@@ -1,0 +1,49 @@
+"""From a command's words to a case."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from engine.case import overrides
+from engine.case.case import Case
+from engine.case.fields import fields_of
+from engine.case.parsing import did_you_mean
+from engine.case.problems import CaseError, Problem
+from engine.io.opening import read_case
+
+
+def pairs(flag: str, words: Iterable[str]) -> list[tuple[str, str]]:
+    """Each NAME=VALUE, in the order given."""
+    found = []
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals or not name.strip():
+            raise CaseError(f"{flag} takes NAME=VALUE with no spaces around the = sign, not '{word}'.")
+        found.append((name.strip(), value.strip()))
+    return found
+
+
+def load(path: Path, settings: Iterable[str]) -> Case:
+    """The case in a file after each `--set`. A name that the file's importer declares goes to the importer."""
+    changes = pairs("--set", settings)
+    option_names = _importer_options(path) if changes else []
+    options = {name: value for name, value in changes if name in option_names}
+    case = read_case(path, **options)
+    problems: list[Problem] = []
+    for name, value in changes:
+        if name in options:
+            continue
+        try:
+            case = overrides.apply(case, name, value)
+        except CaseError as error:
+            hint = did_you_mean(name, option_names)
+            problems += [Problem(f"'{name}' is not an option of this file.{hint}")] if hint else error.problems
+    if problems:
+        raise CaseError(dict.fromkeys(problems))
+    return case
+
+
+def _importer_options(path: Path) -> list[str]:
+    from engine.io.importers import importer_for
+
+    importer = importer_for(path)
+    return [field.name for field in fields_of(importer.options)] if importer else []
