@@ -57,6 +57,23 @@ class Chart:
     """What to say in place of no panels. With nothing to say, the chart is left out."""
 
 
+@dataclass(frozen=True)
+class Selection:
+    """The cells that are selected in a table's editor."""
+
+    rows: tuple[int, ...] = ()
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A plot that stands beside an input table."""
+
+    sheet: str
+    plots: Callable[[Any, Selection], list[Plot]]
+    """From the inputs, in which bad cells are NaN."""
+
+
 @dataclass(eq=False)
 class Findings:
     """What an analysis or a sweep found."""
@@ -112,6 +129,7 @@ class Study:
     network_map: Callable[[Any, Result | None, str], NetworkMap] | None = None
     """From the inputs and, if there is one, a solved result and its stage."""
     analyses: tuple[Analysis, ...] = ()
+    previews: tuple[Preview, ...] = ()
 
     @property
     def settings(self) -> tuple[Field, ...]:

@@ -1,0 +1,44 @@
+"""What refers to a name: a bus, a station, a tariff, a profile or any other that a field can name."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from engine.case.case import Case, Cell, name_of
+from engine.case.fields import PROFILES, Field, Kind, fields_of
+from engine.case.inputs import Inputs, settings_of, tables_of
+from engine.case.problems import Place
+
+
+@dataclass(frozen=True)
+class Reference:
+    name: str
+    place: Place
+    """The cell that holds the name."""
+
+
+def names_in(case: Case, sheet: str) -> list[str]:
+    """The names that a sheet offers to others, in order: the columns of `profiles`, or else its `name` column."""
+    if sheet == PROFILES.name:
+        return [column for column in case.sheet(sheet).columns if column != "period"]
+    return list(dict.fromkeys(filter(None, map(name_of, case.sheet(sheet).column("name")))))
+
+
+def references_to(case: Case, inputs: type[Inputs], sheet: str, names: Collection[str]) -> Iterator[Reference]:
+    """Every setting and cell that refers to one of these names of `sheet`."""
+    if not names:
+        return
+    for field in fields_of(settings_of(inputs)):
+        if field.refers_to == sheet and (name := _named(field, case.setting(field.name))) in names:
+            yield Reference(name, case.setting_place(field.name))
+    for table in tables_of(inputs):
+        for field in table.fields:
+            if field.refers_to != sheet:
+                continue
+            for row, cell in enumerate(case.sheet(table.name).column(field.name)):
+                if (name := _named(field, cell)) in names:
+                    yield Reference(name, case.place(table.name, row, field.name))
+
+
+def _named(field: Field, cell: Cell) -> str:
+    """A number where a profile may stand is a number, even if some profile has it for a name."""
+    return "" if field.kind is Kind.SERIES and not isinstance(cell, str) else name_of(cell)

@@ -1,0 +1,117 @@
+"""Plots of the inputs, which stand beside their tables while they are edited."""
+
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from engine.case.case import Cell
+from engine.case.fields import Field, Kind, Row, Series
+from engine.case.inputs import Inputs, grouped
+from engine.case.values import BadValue, NumberReader, is_blank
+from engine.plots import Axis, Plot, Trace
+from engine.studies.clearing.inputs import ClearingInputs
+from engine.studies.study import Preview, Selection
+
+R = TypeVar("R", bound=Row)
+
+MOST_TRACES = 8
+_PRICE = Axis("Price", "$/MWh")
+
+
+def profiles(inputs: Inputs, selection: Selection) -> list[Plot]:
+    """The selected profiles, or the first few."""
+    sheet = inputs.case.sheet("profiles")
+    names = [name for name in sheet.columns if name != "period"]
+    chosen = [name for name in names if name in selection.columns] or names
+    series = ((name, _numbers(sheet.column(name))) for name in chosen)
+    return _by_period("Profiles", Axis("Value"), series) if sheet.rows else []
+
+
+def loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    series = ((load.name, load.demand_mw * load.scale) for load in _nearby(inputs.loads, selection))
+    return _by_period("Forecast demand", Axis("Demand", "MW"), series)
+
+
+def heat_loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    series = ((load.name, load.demand_mw) for load in _nearby(inputs.heat_loads, selection))
+    return _by_period("Forecast heat demand", Axis("Heat", "MW"), series)
+
+
+def renewables(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    series = ((plant.name, plant.available_mw * plant.scale) for plant in _nearby(inputs.renewables, selection))
+    return _by_period("Forecast output", Axis("Available", "MW"), series)
+
+
+def tariffs(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    name, blocks = _group(inputs.tariffs, "name", selection)
+    last = "last block" if len(blocks) > 1 else "all demand"
+    series = ((last if block.up_to_mw is None else f"up to {block.up_to_mw:g} MW", block.price) for block in blocks)
+    return _by_period(f"Tariff {name}", _PRICE, series)
+
+
+def offers(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    unit, blocks = _group(inputs.offers, "unit", selection)
+    if not blocks:
+        return []
+    ends = np.repeat([0.0, *(block.up_to_mw for block in blocks)], 2)[1:-1]
+    prices = np.repeat([block.price.mean() for block in blocks], 2)
+    name = "mean over the periods" if any(np.ptp(block.price) > 0 for block in blocks) else "offer"
+    return [Plot(f"Offer curve of {unit}", Axis("Output", "MW"), _PRICE, (Trace(name, ends, prices),))]
+
+
+def chp_regions(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+    unit, corners = _group(inputs.chp_regions, "unit", selection)
+    readable = [corner for corner in corners if np.isfinite(corner.heat_mw + corner.power_mw)]
+    traces = tuple(
+        Trace(f"part {part}", np.array([c.heat_mw for c in ring]), np.array([c.power_mw for c in ring]), "outline")
+        for part, ring in grouped(readable, "part").items()
+    )
+    return [Plot(f"Operating region of {unit}", Axis("Heat", "MW"), Axis("Power", "MW"), traces)] if traces else []
+
+
+def _nearby(rows: Sequence[R], selection: Selection) -> Sequence[R]:
+    """All rows of a short table, or the selected rows of a long one."""
+    chosen = set(selection.rows)
+    return rows if len(rows) <= MOST_TRACES else [row for row in rows if row.row in chosen] or rows
+
+
+def _group(rows: Sequence[R], column: str, selection: Selection) -> tuple[str, list[R]]:
+    """The rows that share a name with the first selected row, or else with the first row."""
+    if not rows:
+        return "", []
+    name = getattr(next((row for row in rows if row.row in selection.rows[:1]), rows[0]), column)
+    return name, grouped(rows, column)[name]
+
+
+def _by_period(title: str, axis: Axis, series: Iterable[tuple[str, Series]]) -> list[Plot]:
+    traces: list[Trace] = []
+    for name, values in series:
+        if len(traces) == MOST_TRACES:
+            title += f" (first {MOST_TRACES})"
+            break
+        traces.append(Trace(name, np.arange(1.0, len(values) + 1), values, "step"))
+    return [Plot(title, Axis("Period"), axis, tuple(traces))] if traces else []
+
+
+def _numbers(cells: Sequence[Cell]) -> Series:
+    read = NumberReader(Field(Kind.NUMBER, ""), cells)
+
+    def number(cell: Cell) -> float:
+        try:
+            return np.nan if is_blank(cell) else read(cell)
+        except BadValue:
+            return np.nan
+
+    return np.array([number(cell) for cell in cells])
+
+
+PREVIEWS = (
+    Preview("profiles", profiles),
+    Preview("offers", offers),
+    Preview("renewables", renewables),
+    Preview("loads", loads),
+    Preview("tariffs", tariffs),
+    Preview("chp_regions", chp_regions),
+    Preview("heat_loads", heat_loads),
+)
