@@ -1,0 +1,79 @@
+"""A case under construction, with the record of what did not carry over."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.case.case import Case, Cell, Sheet, Source
+from engine.case.inputs import FORMAT
+from engine.case.problems import CaseError, Problem, listed
+
+
+def rounded(value: float) -> float:
+    """To the 15 digits that Excel keeps, so that a converted workbook holds the very same case."""
+    return float(f"{value:.15g}") + 0.0
+
+
+def add_note(case: Case, topic: str, note: str, warn: bool) -> None:
+    """Add a row to the `about` sheet and, with `warn`, a warning that points to it."""
+    about = case.sheets.setdefault("about", Sheet(["topic", "note"]))
+    row = len(about.rows)
+    about.rows.append([None] * len(about.columns))
+    about.set(row, "topic", topic)
+    about.set(row, "note", note)
+    if warn:
+        case.remarks.append(Problem(note, case.place("about", row, "note"), "warning"))
+
+
+class Draft:
+    def __init__(self, path: Path, kind: str) -> None:
+        self.path = path
+        self.settings: dict[str, Cell] = {"format": FORMAT, "name": Path(path.name.removesuffix(".gz")).stem}
+        self.periods: Sequence[Cell] = ()
+        self._tables: dict[str, list[dict[str, Cell]]] = {}
+        self._profiles: dict[str, list[Cell]] = {}
+        self._taken = {"period"}
+        self._notes: dict[tuple[str, str, bool], dict[str, None]] = {}
+        self.note("Source", f"Imported from {path.name} ({kind}).")
+
+    def add(self, sheet: str, /, **cells: Cell) -> None:
+        row = {column: self._cell(cell) for column, cell in cells.items() if cell is not None}
+        self._tables.setdefault(sheet, []).append(row)
+
+    def profile(self, name: str, values: Sequence[float | None]) -> str:
+        """Add a column to `profiles`, and give the name that it got."""
+        name = " ".join(name.split())
+        while name.casefold() in self._taken:
+            name += "_"
+        self._taken.add(name.casefold())
+        self._profiles[name] = [self._cell(value) for value in values]
+        return name
+
+    def series(self, name: str, values: Sequence[float]) -> Cell:
+        """The cell for some values by period: their number if they are all alike, or else a new profile's name."""
+        return values[0] if min(values) == max(values) else self.profile(name, values)
+
+    def note(self, topic: str, note: str) -> None:
+        """Say where something came from, or how it is represented."""
+        self._notes.setdefault((topic, note, False), {})
+
+    def warn(self, topic: str, note: str, *items: str) -> None:
+        """Say what was left out or assumed. The items of all calls with one note are listed after it."""
+        self._notes.setdefault((topic, note, True), {}).update(dict.fromkeys(items))
+
+    def case(self) -> Case:
+        case = Case.of({name: self._cell(value) for name, value in self.settings.items()}, **self._tables)
+        case.source = Source(self.path)
+        if self.periods:
+            rows = zip(self.periods, *self._profiles.values(), strict=True)
+            case.sheets["profiles"] = Sheet(["period", *self._profiles], [list(row) for row in rows])
+        for (topic, note, warn), items in self._notes.items():
+            add_note(case, topic, f"{note}: {listed(items, 12)}." if items else note, warn)
+        return case
+
+    def _cell(self, cell: Cell) -> Cell:
+        if not isinstance(cell, float):
+            return cell
+        if not math.isfinite(value := rounded(cell)):
+            raise CaseError(f"{self.path.name} holds numbers too large or too small to work with. Check its data.")
+        return value

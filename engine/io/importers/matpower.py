@@ -1,0 +1,164 @@
+"""A MATPOWER case as one period of DC optimal power flow, in which every unit in service runs."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from engine.case.case import Case, Cell, name_of
+from engine.case.problems import CaseError
+from engine.io.importers import costs
+from engine.io.importers.draft import Draft
+from engine.io.importers.matpower_file import MatpowerFile, fault, read_matpower
+
+ISOLATED = 4
+PIECEWISE, POLYNOMIAL = 1, 2
+CHORD_ERROR = 5e-6
+"""The share of the total cost by which chords may overstate the quadratic curves."""
+_LABELS = {"version", "areas"}
+
+
+def read(path: Path, options: object) -> Case:
+    file = read_matpower(path)
+    draft = Draft(path, "MATPOWER case")
+    if file.heading:
+        draft.note("Source", f"The file's heading: {file.heading}")
+    draft.settings["base_mva"] = file.base_mva
+    in_service = _buses(draft, file)
+    _lines(draft, file, in_service)
+    _units(draft, file, in_service)
+    draft.warn(
+        "AC data",
+        "The grid is solved as a lossless DC flow, so resistance, line charging, reactive power and voltage limits "
+        "were left out, and each branch's long-term rating (rateA) in MVA is its limit in MW.",
+    )
+    if others := [f"mpc.{name}" for name in file.other_fields if name not in _LABELS]:
+        draft.warn("Other data", "These parts of the file were left out", *others)
+    return draft.case()
+
+
+def _buses(draft: Draft, file: MatpowerFile) -> dict[float, bool]:
+    """Add the buses with their loads, and tell of each bus number whether it is in service."""
+    in_service: dict[float, bool] = {}
+    for bus, line in zip(file.bus.rows(), file.bus.lines, strict=True):
+        name = name_of(bus["bus"])
+        if bus["bus"] in in_service:
+            raise fault(draft.path, line, f"bus {name} is in mpc.bus twice. Renumber or delete one of the rows.")
+        in_service[bus["bus"]] = bus["type"] != ISOLATED
+        if bus["type"] == ISOLATED:
+            draft.warn("Out of service", "Isolated buses (type 4) were left out, with all that is on them", name)
+            continue
+        draft.add("buses", name=name)
+        if bus["pd"]:
+            draft.add("loads", name=f"Load {name}", bus=name, demand_mw=bus["pd"])
+        if bus["gs"]:
+            draft.add("loads", name=f"Shunt {name}", bus=name, demand_mw=bus["gs"])
+            draft.note("Shunts", "Each shunt conductance is a load of the MW that it draws at a voltage of 1 pu.")
+    if not any(in_service.values()):
+        raise CaseError(f"{draft.path.name} has no bus in service. Fill in mpc.bus.")
+    return in_service
+
+
+def _connected(draft: Draft, line: int, in_service: dict[float, bool], *buses: float) -> bool:
+    for bus in buses:
+        if bus not in in_service:
+            raise fault(draft.path, line, f"bus {name_of(bus)} is not in mpc.bus. Add it there or correct the number.")
+    return all(in_service[bus] for bus in buses)
+
+
+def _lines(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> None:
+    for number, (branch, line) in enumerate(zip(file.branch.rows(), file.branch.lines, strict=True), 1):
+        name = f"L{number}"
+        if not (_connected(draft, line, in_service, branch["from_bus"], branch["to_bus"]) and branch["status"] > 0):
+            draft.warn("Out of service", "Branches out of service were left out", name)
+            continue
+        draft.add(
+            "lines",
+            name=name,
+            from_bus=name_of(branch["from_bus"]),
+            to_bus=name_of(branch["to_bus"]),
+            reactance_pu=branch["x"],
+            limit_mw=None if branch["rate_a"] in (0, math.inf) else branch["rate_a"],
+            tap=branch["ratio"] or None,
+            shift_deg=branch["angle"] or None,
+        )
+        if any(0 < abs(branch[limit]) < 360 for limit in ("angmin", "angmax")):
+            draft.warn("Angle limits", "The branches' limits on angle difference were left out.")
+        if branch["rate_b"] > branch["rate_a"] or branch["rate_c"] > branch["rate_a"]:
+            draft.warn("Ratings", "Short-term and emergency ratings (rateB and rateC) were left out.")
+
+
+def _units(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> None:
+    count, cost_rows = len(file.gen.lines), len(file.gencost.lines)
+    if cost_rows not in (0, count, 2 * count):
+        message = f"mpc.gencost has {cost_rows} rows for {count} generators. Give it one row for each."
+        raise fault(draft.path, file.gencost.lines[0], message)
+    if not cost_rows:
+        draft.warn("Costs", "The file has no mpc.gencost, so all output is free. Enter costs on the units sheet.")
+    limits = [abs(gen[limit]) for gen in file.gen.rows() for limit in ("pmin", "pmax")]
+    ample = sum(abs(bus["pd"]) + abs(bus["gs"]) for bus in file.bus.rows()) + sum(filter(math.isfinite, limits))
+    units = []
+    for index, (gen, line) in enumerate(zip(file.gen.rows(), file.gen.lines, strict=True)):
+        name, bus = f"G{index + 1}", name_of(gen["bus"])
+        if not (_connected(draft, line, in_service, gen["bus"]) and gen["status"] > 0):
+            draft.warn("Out of service", "Generators out of service were left out", name)
+            continue
+        low, high = (min(max(gen[limit], -ample), ample) for limit in ("pmin", "pmax"))
+        if math.isinf(gen["pmin"]) or math.isinf(gen["pmax"]):
+            draft.warn("Units", f"An infinite output limit became {ample:,.0f} MW for", name)
+        if gen["ramp_agc"] or gen["ramp_10"] or gen["ramp_30"]:
+            draft.warn("Units", "Ramp rates were left out, since the case has one period.")
+        unit: dict[str, Cell] = {"name": name, "bus": bus, "max_mw": high, "min_mw": low, "must_run": True}
+        if cost_rows:
+            unit |= _cost_cells(draft, file, index, unit, low, high)
+        draft.add("units", **unit)
+        units.append(unit)
+    draft.note("Units", "Every unit in service must run. Units and lines are numbered by their rows in the file.")
+    _choose_segments(draft, units, sum(bus["pd"] for bus in file.bus.rows()))
+
+
+def _cost_cells(
+    draft: Draft, file: MatpowerFile, index: int, unit: dict[str, Cell], low: float, high: float
+) -> dict[str, Cell]:
+    name, line = str(unit["name"]), file.gencost.lines[index]
+    model, startup, shutdown, n, *numbers = (v for v in file.gencost.values[index].tolist() if not math.isnan(v))
+    if model not in (PIECEWISE, POLYNOMIAL):
+        raise fault(draft.path, line, f"the cost model is {model:g}. Enter 1 (piecewise) or 2 (polynomial).")
+    needed = 2 * n if model == PIECEWISE else n
+    if not n.is_integer() or not (model == PIECEWISE) <= n or needed > len(numbers):
+        raise fault(draft.path, line, f"the cost's count of {n:g} does not fit the numbers after it. Correct it.")
+    numbers = numbers[: int(needed)]
+    cells: dict[str, Cell] = {"startup_cost": startup or None, "shutdown_cost": shutdown or None}
+    if model == POLYNOMIAL:
+        fixed, linear, quadratic, *higher = [*reversed(numbers), 0.0, 0.0, 0.0]
+        if quadratic >= 0 and not any(higher):
+            return cells | {"no_load_cost": fixed, "linear_cost": linear, "quadratic_cost": quadratic}
+        draft.warn("Costs", "A concave cost, or one above second order, became 100 equal chords for", name)
+        outputs = np.linspace(low, max(low, high), 101)
+        with np.errstate(all="ignore"):
+            points = list(zip(outputs.tolist(), np.polyval(numbers, outputs).tolist(), strict=True))
+    else:
+        points = list(zip(numbers[::2], numbers[1::2], strict=True))
+        if numbers[::2] != sorted(numbers[::2]):
+            raise fault(draft.path, line, "the outputs of this cost curve do not rise. Put its points in order.")
+    points = costs.between(costs.convex(draft, name, points), low, high)
+    if len(points) > 2 and points[1][0] <= 0:
+        # Offers start from 0 MW, so a curve that bends below 0 moves up, and a load takes the difference.
+        draft.add("loads", name=f"{name} demand", bus=unit["bus"], demand_mw=-low)
+        draft.note("Units", "A dispatchable load with several prices is a load and a unit that offsets part of it.")
+        points = [(mw - low, cost) for mw, cost in points]
+        cells |= {"min_mw": 0.0, "max_mw": high - low}
+    return cells | costs.cost_cells(draft, name, points)
+
+
+def _choose_segments(draft: Draft, units: list[dict[str, Cell]], demand: float) -> None:
+    """Take enough chords to match the quadratic costs: n chords over a range r overstate a p² by at most a (r/2n)²."""
+    columns = ("min_mw", "max_mw", "linear_cost", "quadratic_cost")
+    low, high, linear, quadratic = (np.array([unit.get(name) or 0 for unit in units], float) for name in columns)
+    error = float(quadratic @ (high - low) ** 2) / 4
+    if error > 0:
+        output = low + (high - low) * np.clip((demand - low.sum()) / max((high - low).sum(), costs.SAME_MW), 0, 1)
+        rough_cost = max(abs(float(linear @ output + quadratic @ output**2)), 1)
+        segments = min(max(math.ceil(math.sqrt(error / (CHORD_ERROR * rough_cost))), 4), 1000)
+        draft.settings["cost_segments"] = segments
+        draft.note("Costs", f"Quadratic costs follow {segments} chords each. Fewer cost_segments solve faster.")
