@@ -1,0 +1,68 @@
+"""Units of measure as people write them in headers and cells, and the factor between two of them."""
+
+import re
+from collections import Counter
+from fractions import Fraction
+from functools import lru_cache
+
+_PREFIXES = {"": Fraction(1, 10**6), "k": Fraction(1, 1000), "m": Fraction(1), "g": Fraction(1000)}
+_CURRENCIES = "$ € £ ¥ ₹ us$ usd eur gbp chf cad aud nzd jpy cny inr sek nok dkk pln brl zar"
+
+_WORDS: dict[str, tuple[Fraction, tuple[str, ...]]] = {
+    **{prefix + power: (size, ("power",)) for prefix, size in _PREFIXES.items() for power in ("w", "va")},
+    **{prefix + "wh": (size, ("power", "time")) for prefix, size in _PREFIXES.items()},
+    **{
+        word: (Fraction(size), (dimension,) if dimension else ())
+        for words, size, dimension in (
+            ("h hr hrs hour hours", "1", "time"),
+            ("min mins minute minutes", "1/60", "time"),
+            ("s sec second seconds", "1/3600", "time"),
+            ("d day days", "24", "time"),
+            (_CURRENCIES, "1", "money"),
+            ("k$ k€ k£ kusd keur", "1000", "money"),
+            ("m$ m€ m£ musd meur", "1000000", "money"),
+            ("c ct cent cents ¢", "1/100", "money"),
+            ("deg degree degrees °", "1", "angle"),
+            ("% pct percent", "1/100", ""),
+            ("fraction share pu - 1 span start stop", "1", ""),
+        )
+        for word in words.split()
+    },
+}
+_MASS = re.compile(r"^(k?t|k?g|lbs?|tons?|tonnes?)? ?(co2e?|co₂e?)? ?(?=/|per )")
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """`Max (MW)` as `Max` and `MW`. The unit is empty if there are no brackets."""
+    found = _BRACKETED.fullmatch(header.strip())
+    return (found[1], found[2].strip()) if found else (header.strip(), "")
+
+
+@lru_cache(maxsize=1024)
+def factor(written: str, wanted: str) -> Fraction | None:
+    """What to multiply by to turn one unit into another; None if they measure different things."""
+    written, wanted = written.strip().casefold(), wanted.casefold()
+    if wanted.startswith("per "):  # An amount in whatever unit the user likes, such as tonnes.
+        written = _MASS.sub("", written)
+    source, target = _measure(written), _measure(wanted)
+    return source[0] / target[0] if source and target and source[1] == target[1] else None
+
+
+def scaled(value: float, by: Fraction) -> float:
+    """A product with no binary noise: 1100 kW is 1.1 MW exactly as if typed."""
+    return value if by == 1 else float(Fraction(repr(value)) * by)
+
+
+def _measure(unit: str) -> tuple[Fraction, dict[str, int]] | None:
+    unit = re.sub(r"([kmg]?w)(?:²|\^?2)", r"\1 \1 ", unit.replace(".", ""))
+    size, powers = Fraction(1), Counter[str]()
+    for index, part in enumerate(re.split(r"/|\bper\b", unit)):
+        sign = -1 if index else 1
+        for word in re.findall(r"[^\s*·]+", part):
+            if word not in _WORDS:
+                return None
+            size *= _WORDS[word][0] ** sign
+            for dimension in _WORDS[word][1]:
+                powers[dimension] += sign
+    return size, {dimension: power for dimension, power in powers.items() if power}
