@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from engine.plots import Role
 
+_SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 _ROLE_SERIES = {"": 0, "charge": 0, "discharge": 1, "renewable": 2}
 
 
@@ -95,6 +96,7 @@ QHeaderView::section, QTableCornerButton::section {{
 QTableView {{ gridline-color: {grid}; border: 1px solid {border}; }}
 QLineEdit#search {{ border: 1px solid {border}; border-radius: 4px; padding: 3px; background: {background}; }}
 QToolTip {{ background: {background}; color: {text}; border: 1px solid {border}; padding: 4px; }}
+QFrame#rule {{ background: {border}; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#error {{ color: {error}; }}
 QTreeWidget#navigator {{ background: {panel}; border: 0; outline: 0; }}
@@ -118,10 +120,13 @@ def current() -> Theme:
 
 def choose(name: str) -> None:
     """Apply `light` or `dark`. Any other name follows the system."""
-    hints = QApplication.styleHints()
-    schemes = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
-    hints.setColorScheme(schemes.get(name, Qt.ColorScheme.Unknown))
-    apply(DARK if schemes.get(name, hints.colorScheme()) == Qt.ColorScheme.Dark else LIGHT)
+    QApplication.styleHints().setColorScheme(_SCHEMES.get(name, Qt.ColorScheme.Unknown))
+    follow(name)
+
+
+def follow(name: str) -> None:
+    """Apply a chosen theme again, after the system's own has changed."""
+    apply(DARK if _SCHEMES.get(name, QApplication.styleHints().colorScheme()) == Qt.ColorScheme.Dark else LIGHT)
 
 
 def apply(theme: Theme) -> None:

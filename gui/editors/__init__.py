@@ -1,0 +1,1 @@
+"""Editors for the tables and settings of any study."""

@@ -1,0 +1,124 @@
+"""Save, Save As and Export. Nothing of the user's is dropped or overwritten without a question."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject
+
+from engine.case.case import Case
+from engine.case.problems import CaseError
+from engine.result import Result
+from engine.studies.study import Findings
+from gui import dialogs
+from gui.background import wait_for
+from gui.document import Document
+from gui.preferences import Preferences
+from gui.workspace import Workspace
+
+SAVE_AS, ANYWAY = "Save as…", "Save anyway"
+
+
+class Saving(QObject):
+    def __init__(self, document: Document, workspace: Workspace, preferences: Preferences) -> None:
+        super().__init__(workspace)
+        self._document, self._workspace, self._preferences = document, workspace, preferences
+        self._seen: float | None = None
+        """The time of the file's last change that the open case knows of."""
+
+    def note_file(self, known_until: float | None = None) -> None:
+        changed = _changed_at(self._document.path)
+        self._seen = min(changed, known_until) if changed and known_until else changed
+
+    def save(self) -> bool:
+        self._workspace.finish_typing()
+        return self._save_to(self._document.path) if self._document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        self._workspace.finish_typing()
+        path = dialogs.workbook_to_write(self._workspace, "Save as", self._document.path or self._suggestion(""))
+        return path is not None and self._save_to(path.resolve())
+
+    def export(self) -> None:
+        """Write the run or the findings in view as a report."""
+        results = self._workspace.results
+        subject = (results.current_findings() or results.current_result()) if results else None
+        if subject is None:
+            return
+        ending = f"_{subject.title}" if isinstance(subject, Findings) else "_report"
+        path = dialogs.workbook_to_write(self._workspace, "Export report", self._suggestion(ending, subject.case))
+        if path is None:
+            return
+        if path.resolve() == self._document.path:
+            dialogs.tell(self._workspace, "That file is the open case.", ["Give the report a name of its own."])
+        elif self._write(path, partial(_write_report, subject, path)):
+            if isinstance(subject, Result):
+                self._preferences.add_recent(path)
+            self._document.noted.emit(f"Exported {path.name}.")
+
+    def _save_to(self, path: Path) -> bool:
+        case, in_place = self._document.case, path == self._document.path
+        question, details = "", wait_for(self._workspace, f"Saving {path.name}…", partial(_losses, case, path))
+        if in_place and _changed_at(path) not in (None, self._seen):
+            question = f"Another program has changed {path.name} since it was opened. Saving would overwrite that."
+        elif details:
+            question = f"Saving {path.name} would drop some of the workbook:"
+        if question:
+            answer = dialogs.ask(self._workspace, question, details, [SAVE_AS, ANYWAY] if in_place else [ANYWAY])
+            if answer != ANYWAY:
+                return answer == SAVE_AS and self.save_as()
+        saved = case.copy()
+        if not self._write(path, partial(_write_case, saved, path)):
+            return False
+        self._document.saved(saved, path)
+        self.note_file()
+        self._preferences.add_recent(path)
+        self._document.noted.emit(f"Saved {path.name}.")
+        return True
+
+    def _write(self, path: Path, task: Callable[[], None]) -> bool:
+        try:
+            wait_for(self._workspace, f"Writing {path.name}…", task)
+        except CaseError as error:
+            dialogs.tell(self._workspace, "The file could not be written.", error.problems)
+            return False
+        return True
+
+    def _suggestion(self, ending: str, case: Case | None = None) -> Path:
+        case, home = case or self._document.case, self._document.path
+        stem = case.source.path.stem if case.source else case.name
+        name = re.sub(r"[^\w.-]+", "_", stem + ending).strip("_")
+        return (home.parent if home else self._preferences.folder) / f"{name}.xlsx"
+
+
+def _changed_at(path: Path | None) -> float | None:
+    try:
+        return path.stat().st_mtime if path else None
+    except OSError:
+        return None
+
+
+def _losses(case: Case, path: Path) -> list[str]:
+    from engine.io.saving import save_losses
+
+    try:
+        return save_losses(case, path)
+    except CaseError:
+        return []  # The save itself meets the same fault, and reports it.
+
+
+def _write_case(case: Case, path: Path) -> None:
+    from engine.io.saving import adopt, write_case
+
+    write_case(case, path)
+    adopt(case, path)
+
+
+def _write_report(subject: Result | Findings, path: Path) -> None:
+    from engine.io.report import write_findings, write_report
+
+    if isinstance(subject, Findings):
+        write_findings(subject, path)
+    else:
+        write_report(subject, path)
