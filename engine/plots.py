@@ -18,7 +18,7 @@ points: markers alone.
 outline: a closed, lightly filled polygon.
 """
 
-Role = Literal["", "reference", "charge", "discharge", "wait", "renewable", "alert"]
+Role = Literal["", "reference", "charge", "discharge", "wait", "travel", "renewable", "alert", "other"]
 """A meaning that keeps one colour in every chart. Traces with no role take the palette in turn."""
 
 
@@ -68,6 +68,8 @@ class MapLayer:
 
     scale: Axis
     values: Values
+    span: tuple[float, float] | None = None
+    """The ends of the colour scale, where they should not follow the values."""
 
 
 @dataclass(frozen=True, eq=False)

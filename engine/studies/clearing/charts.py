@@ -1,0 +1,208 @@
+"""The clearing study's charts, as plain data from the result tables."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from engine.case.inputs import grouped
+from engine.case.parsing import parse
+from engine.plots import Axis, HeatMap, Plot, Role, Trace, Values
+from engine.result import Result
+from engine.studies.clearing.inputs import ClearingInputs
+from engine.studies.clearing.journeys import TINY_MW, journeys, station_order
+from engine.studies.clearing.outputs import DAY_AHEAD, EXPECTED
+from engine.timeline import Timeline, by_period
+
+MOST_LINES = 8
+"""More series than this cannot be told apart by colour."""
+MOST_TRAINS = 3
+"""More trains than this get a diagram each."""
+
+_LMP = Axis("LMP", "$/MWh")
+_POWER = Axis("Power", "MW")
+_HEAT = Axis("Heat", "MW")
+
+
+@lru_cache(maxsize=2)
+def _context(result: Result) -> tuple[ClearingInputs, Timeline]:
+    inputs = parse(result.case, ClearingInputs)[0]
+    return inputs, Timeline.of(inputs)
+
+
+def _values(result: Result, table: str, stage: str | None, key: str, names: Sequence[str], column: str) -> Values:
+    return by_period(result.table(table, stage), key, names, column, _context(result)[0].periods)
+
+
+def _total(result: Result, table: str, stage: str | None, column: str) -> Values:
+    sums = result.table(table, stage).groupby("period")[column].sum()
+    return sums.reindex(range(1, _context(result)[0].periods + 1), fill_value=0.0).to_numpy(dtype=float)
+
+
+def _used(values: Values) -> bool:
+    return bool(np.any(np.abs(values) > TINY_MW))
+
+
+def _unit_stacks(result: Result, table: str, stage: str | None, column: str) -> list[Trace]:
+    """The units that contribute, largest first. They are ranked over all stages, so each keeps its colour."""
+    time = _context(result)[1]
+    rows = result.table(table)
+    sizes = rows[column].abs().groupby(rows["unit"], sort=False).sum().sort_values(ascending=False, kind="stable")
+    names = [str(name) for name in sizes.index[sizes > TINY_MW]]
+    values = _values(result, table, stage, "unit", names, column)
+    named = len(names) if len(names) <= MOST_LINES else MOST_LINES - 1
+    stacks = [time.trace(name, row, "stack") for name, row in zip(names[:named], values, strict=False)]
+    if named < len(names):
+        stacks.append(time.trace(f"{len(names) - named} other units", values[named:].sum(axis=0), "stack", "other"))
+    return stacks
+
+
+def lmp(result: Result, stage: str) -> list[Plot]:
+    inputs, time = _context(result)
+    buses = [bus.name for bus in inputs.buses]
+    prices = _values(result, "prices", stage, "bus", buses, "lmp")
+    many = len(buses) > MOST_LINES
+    order = np.argsort(prices.mean(axis=1), kind="stable") if many else np.arange(len(buses))
+    axis = Axis("Bus, by mean price" if many else "Bus", names=tuple(buses[index] for index in order))
+    if inputs.periods == 1:
+        bars = Trace("LMP", np.arange(len(buses), dtype=float), prices[order, 0], "bar")
+        return [Plot("Price at each bus", axis, _LMP, (bars,))]
+    if not many:
+        return [Plot("Price at each bus", time.axis, _LMP, tuple(map(time.trace, buses, prices)))]
+    spread = (
+        time.trace("Highest", prices.max(axis=0)),
+        time.trace("Lowest", prices.min(axis=0)),
+        time.trace("Median", np.median(prices, axis=0), role="reference"),
+    )
+    return [
+        Plot("Price at each bus", time.axis, axis, heat_map=HeatMap(time.x, prices[order], _LMP)),
+        Plot(f"Range of prices over the {len(buses):,} buses", time.axis, _LMP, spread),
+    ]
+
+
+def dispatch(result: Result, stage: str) -> list[Plot]:
+    """The stacks, with charging below zero, sum to the demand line."""
+    time = _context(result)[1]
+    traces = _unit_stacks(result, "dispatch", stage, "output_mw")
+    others: tuple[tuple[str, Values, Role], ...] = (
+        ("Renewables", _total(result, "renewable_output", stage, "output_mw"), "renewable"),
+        ("Battery discharge", _total(result, "storage", stage, "discharge_mw"), "discharge"),
+        ("Battery charge", -_total(result, "storage", stage, "charge_mw"), "charge"),
+        ("Shed load", _total(result, "demand", stage, "shed_mw"), "alert"),
+    )
+    traces += [time.trace(name, values, "stack", role) for name, values, role in others if _used(values)]
+    demand, shift = (_total(result, "demand", stage, column) for column in ("demand_mw", "shift_mw"))
+    traces.append(time.trace("Demand", demand + shift, role="reference"))
+    if _used(shift):
+        traces.append(time.trace("Demand before shifting", demand, role="reference"))
+    return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces))]
+
+
+def storage(result: Result, stage: str) -> list[Plot]:
+    inputs, time = _context(result)
+    if not inputs.batteries:
+        return []
+    names = [battery.name for battery in inputs.batteries]
+    initial = [battery.initial_mwh for battery in inputs.batteries]
+    levels = np.column_stack([initial, _values(result, "storage", stage, "battery", names, "energy_mwh")])
+    if len(names) > MOST_LINES:
+        names, levels = [f"All {len(names)} batteries"], levels.sum(axis=0, keepdims=True)
+    when = (f"{time.title(0)}, start", *(f"{time.title(index)}, end" for index in range(inputs.periods)))
+    stored = [Trace(name, time.edges, level, notes=when) for name, level in zip(names, levels, strict=True)]
+    if len(names) == 1:
+        capacity = sum(battery.energy_mwh for battery in inputs.batteries)
+        stored.append(time.trace("Capacity", np.full(inputs.periods, capacity), role="reference"))
+    power = (
+        time.trace("Discharge", _total(result, "storage", stage, "discharge_mw"), "stack", "discharge"),
+        time.trace("Charge", -_total(result, "storage", stage, "charge_mw"), "stack", "charge"),
+    )
+    whose = ", all batteries together" if len(inputs.batteries) > 1 else ""
+    return [
+        Plot("State of charge", time.axis, Axis("Stored energy", "MWh"), tuple(stored)),
+        Plot(f"Charging and discharging{whose}", time.axis, Axis("Power to the grid", "MW"), power),
+    ]
+
+
+def routes(result: Result, stage: str) -> list[Plot]:
+    """A time-space diagram: level where a train stands, sloping where it travels."""
+    inputs, time = _context(result)
+    trains = journeys(inputs, result, stage)
+    if not trains:
+        return []
+    stations = station_order(inputs)
+    height = {station: float(index) for index, station in enumerate(stations)}
+    buses = {station.name: station.bus for station in inputs.stations}
+    names = tuple(f"{name} ({buses[name]})" if buses[name] not in (None, name) else name for name in stations)
+    marks: dict[Role, str] = {"charge": "Charges", "discharge": "Discharges", "wait": "Waits", "travel": "Travels"}
+
+    def diagram(title: str, shown: list[str]) -> Plot:
+        lines, points = [], []
+        for index, train in enumerate(shown):
+            steps = trains[train]
+            lane = 0.12 * (index - (len(shown) - 1) / 2)  # Trains at one station must not hide each other.
+            ends = [height[s.origin] + s.after * (height[s.destination] - height[s.origin]) for s in steps]
+            path = np.array([height[steps[0].origin], *ends]) + lane
+            lines.append(Trace(train, time.edges, path, role="reference" if len(shown) == 1 else ""))
+            middles = (path[:-1] + path[1:]) / 2
+            points += [(s.role, x, y, f"{train}: {s.note}") for s, x, y in zip(steps, time.x, middles, strict=True)]
+        for role, name in marks.items():
+            if chosen := [point[1:] for point in points if point[0] == role]:
+                x, y, notes = zip(*chosen, strict=True)
+                lines.append(Trace(name, np.array(x), np.array(y), "points", role, notes))
+        return Plot(title, time.axis, Axis("Station (bus)", names=names), tuple(lines))
+
+    if len(trains) > MOST_TRAINS:
+        return [diagram(f"Route of {train}", [train]) for train in trains]
+    return [diagram("Where each train charges, discharges, waits and travels", list(trains))]
+
+
+def chp_regions(result: Result, stage: str) -> list[Plot]:
+    inputs, time = _context(result)
+    plots = []
+    for unit, corners in grouped(inputs.chp_regions, "unit").items():
+        parts = grouped(corners, "part")
+        traces = [
+            Trace(
+                "Region" if len(parts) == 1 else f"Region, part {name}",
+                np.array([corner.heat_mw for corner in part]),
+                np.array([corner.power_mw for corner in part]),
+                "outline",
+            )
+            for name, part in parts.items()
+        ]
+        on = _values(result, "commitment", None, "unit", [unit], "on")[0] > 0.5
+        heat_mw, power_mw = (_values(result, "dispatch", stage, "unit", [unit], c)[0] for c in ("heat_mw", "output_mw"))
+        when = tuple(time.title(int(index)) for index in np.flatnonzero(on))
+        traces.append(Trace("Operating points", heat_mw[on], power_mw[on], "points", "reference", when))
+        plots.append(Plot(f"{unit}: heat-power region" + ("" if when else " (never on)"), _HEAT, _POWER, tuple(traces)))
+    return plots
+
+
+def heat(result: Result, stage: str) -> list[Plot]:
+    inputs, time = _context(result)
+    if not inputs.heat_loads:
+        return []
+    demand = np.sum([load.demand_mw for load in inputs.heat_loads], axis=0) * _heat_factor(result, stage)
+    traces = (*_unit_stacks(result, "dispatch", stage, "heat_mw"), time.trace("Heat demand", demand, role="reference"))
+    return [Plot("Heat output against demand", time.axis, _HEAT, traces)]
+
+
+def _heat_factor(result: Result, stage: str) -> Values | float:
+    outcomes = result.table("outcomes")
+    if stage == DAY_AHEAD or outcomes.empty:
+        return 1.0
+    if stage == EXPECTED:
+        return (outcomes["heat_factor"] * outcomes["probability"]).groupby(outcomes["period"]).sum().to_numpy(float)
+    return _values(result, "outcomes", None, "scenario", [stage], "heat_factor")[0]
+
+
+def ramping(result: Result, stage: str) -> list[Plot]:
+    """Awards are bought once, so every stage shows the same."""
+    inputs, time = _context(result)
+    plots = []
+    for way, needed in (("up", inputs.settings.flex_up_mw), ("down", inputs.settings.flex_down_mw)):
+        if needed is not None:
+            awards = _unit_stacks(result, "commitment", None, f"flex_{way}_mw")
+            traces = (*awards, time.trace("Requirement", needed, role="reference"))
+            plots.append(Plot(f"Flexible ramping {way}ward", time.axis, Axis("Award", "MW"), traces))
+    return plots

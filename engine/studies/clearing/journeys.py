@@ -1,0 +1,73 @@
+"""What each train does in each period, for the route diagram and the map."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from engine.plots import Role
+from engine.result import Result
+from engine.studies.clearing.inputs import ClearingInputs
+from engine.timeline import by_period
+
+TINY_MW = 1e-6
+"""Less than this is the solver's rounding."""
+
+
+@dataclass(frozen=True)
+class Step:
+    """One period of one train."""
+
+    origin: str
+    destination: str
+    before: float
+    after: float
+    """The share of the way at the period's start and at its end."""
+    role: Role
+    note: str
+
+
+def journeys(inputs: ClearingInputs, result: Result, stage: str) -> dict[str, list[Step]]:
+    trains = [battery.name for battery in inputs.batteries if battery.start_station]
+    routes, storage = result.table("routes").sort_values("period"), result.table("storage", stage)
+    charge, discharge, energy = (
+        by_period(storage, "battery", trains, column, inputs.periods)
+        for column in ("charge_mw", "discharge_mw", "energy_mwh")
+    )
+    found: dict[str, list[Step]] = {}
+    for index, train in enumerate(trains):
+        rows = routes[routes["battery"] == train]
+        steps = found[train] = []
+        # A train cannot run one track twice in a row in one direction, so equal neighbours are one journey.
+        for (origin, destination), periods in groupby(zip(rows["from_station"], rows["to_station"], strict=True)):
+            length = len(list(periods))
+            for done in range(length):
+                at = index, len(steps)
+                role, doing = _activity(origin, destination, charge[at], discharge[at])
+                note = f"{doing}; {abs(energy[at]):,.1f} MWh stored"
+                steps.append(Step(origin, destination, done / length, (done + 1) / length, role, note))
+    return found
+
+
+def _activity(origin: str, destination: str, charge_mw: float, discharge_mw: float) -> tuple[Role, str]:
+    if origin != destination:
+        return "travel", f"travels from {origin} to {destination}"
+    if charge_mw > TINY_MW:
+        return "charge", f"charges {charge_mw:,.1f} MW at {origin}"
+    if discharge_mw > TINY_MW:
+        return "discharge", f"discharges {discharge_mw:,.1f} MW at {origin}"
+    return "wait", f"waits at {origin}"
+
+
+def station_order(inputs: ClearingInputs) -> list[str]:
+    """The stations along the railway from one of its ends, so that neighbours are drawn next to each other."""
+    neighbours: dict[str, list[str]] = {station.name: [] for station in inputs.stations}
+    for track in sorted(inputs.tracks, key=lambda track: track.travel_h):
+        neighbours[track.from_station].append(track.to_station)
+        neighbours[track.to_station].append(track.from_station)
+    order: dict[str, None] = {}
+    waiting = sorted(neighbours, key=lambda station: len(neighbours[station]))[::-1]
+    while waiting:
+        station = waiting.pop()
+        if station not in order:
+            order[station] = None
+            waiting += reversed(neighbours[station])
+    return list(order)

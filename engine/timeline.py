@@ -1,0 +1,75 @@
+"""The time axis that every chart by period shares, and result tables laid out along it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from engine.case.case import Cell, name_of
+from engine.case.inputs import Inputs
+from engine.plots import Axis, Role, Style, Trace, Values
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    axis: Axis
+    x: Values
+    """The middle of each period. Periods are 1 apart, whatever their length."""
+
+    @staticmethod
+    def of(inputs: Inputs) -> "Timeline":
+        """Periods by number from 1, or by the labels of the profiles sheet where it has labels of its own."""
+        hours = inputs.settings.period_hours
+        length = f"{hours * 60:.3g} min" if hours < 1 else f"{hours:g} h"
+        label = "Hour" if hours == 1 else f"Period of {length}"
+        numbers = np.arange(1.0, inputs.periods + 1)
+        names = _names(inputs.case.sheet("profiles").column("period"))
+        if not names or not all(names) or names == tuple(map(name_of, numbers.tolist())):
+            return Timeline(Axis(label), numbers)
+        return Timeline(Axis(label, names=names), numbers - 1)
+
+    @property
+    def edges(self) -> Values:
+        """The start of the first period, then the end of each."""
+        return np.append(self.x[0] - 0.5, self.x + 0.5)
+
+    def trace(self, name: str, values: Values, style: Style = "step", role: Role = "") -> Trace:
+        return Trace(name, self.x, values, style, role)
+
+    def title(self, index: int) -> str:
+        """A period in words, such as `Hour 7`, from its index counted from 0."""
+        return f"{self.axis.label.split()[0]} {self.axis.names[index] if self.axis.names else index + 1}"
+
+
+def _names(cells: list[Cell]) -> tuple[str, ...]:
+    stamps = [stamp for stamp in map(_stamp, cells) if stamp]
+    if len(stamps) < len(cells):
+        return tuple(map(name_of, cells))
+    pattern = "%H:%M" if len({stamp.date() for stamp in stamps}) == 1 else "%d %b %H:%M"
+    return tuple(stamp.strftime(pattern) for stamp in stamps)
+
+
+def _stamp(cell: Cell) -> datetime | None:
+    if isinstance(cell, str) and "-" in cell:
+        try:
+            return datetime.fromisoformat(cell.strip())
+        except ValueError:
+            return None
+    return cell if isinstance(cell, datetime) else None
+
+
+def by_period(rows: "pd.DataFrame", key: str, names: Sequence[str], column: str, periods: int) -> Values:
+    """A result table's column with one row for each name and one column for each period; NaN where it has none."""
+    values = np.full((len(names), periods), np.nan)
+    codes, found = rows[key].factorize()
+    position = {name: index for index, name in enumerate(names)}
+    row = np.array([position.get(name, -1) for name in found], dtype=int)[codes]
+    wanted = row >= 0
+    period = rows["period"].to_numpy(dtype=int) - 1
+    values[row[wanted], period[wanted]] = rows[column].to_numpy(dtype=float, na_value=np.nan)[wanted]
+    return values

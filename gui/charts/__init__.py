@@ -1,0 +1,1 @@
+"""Draws `engine.plots` data with pyqtgraph."""

@@ -1,0 +1,61 @@
+"""An axis that shows its unit, thins out names that would collide, and never switches to powers of ten."""
+
+import html
+import math
+
+import pyqtgraph as pg
+from PySide6.QtGui import QFont, QFontMetrics
+
+from engine.plots import Axis
+from gui.theme import Theme
+
+_WIDEST_NAME = 150
+_STRIDES = (1, 2, 3, 4, 6, 12, 24, 48, 96, 168)
+"""Steps that divide a day or a week."""
+
+
+class ChartAxis(pg.AxisItem):
+    def __init__(self, side: str, axis: Axis, whole: bool, font: QFont, theme: Theme) -> None:
+        """`whole` keeps the ticks to whole numbers, as for periods."""
+        self._metrics = QFontMetrics(font)
+        self._names, self._whole = axis.names, whole
+        longest = sorted(axis.names, key=len)[-10:]
+        self.name_width = max((self._metrics.horizontalAdvance(self._short(name)) for name in longest), default=0)
+        super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid, maxTickLength=4)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickFont=font, tickTextOffset=6, tickAlpha=255, hideOverlappingLabels=False, maxTextLevel=0)
+        self.setStyle(textFillLimits=[(0, 10.0)])
+        self.setLabel(html.escape(axis.title), color=theme.text)
+        self.label.setFont(font)
+        self.setZValue(-1000)
+
+    def _short(self, name: str) -> str:
+        return self._metrics.elidedText(name, pg.QtCore.Qt.TextElideMode.ElideMiddle, _WIDEST_NAME)
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        if not (math.isfinite(high - low) and high > low and size > 0):
+            return []
+        across = self.orientation == "bottom"
+        if self._names:
+            room = self.name_width + 14 if across else self._metrics.height() * (1.1 if len(self._names) < 40 else 1.6)
+        else:
+            digits = self._metrics.horizontalAdvance(f"{max(abs(low), abs(high)):,.0f}")
+            room = digits + (18 if self._whole else 50) if across else 2.2 * self._metrics.height()
+        least = (high - low) * room / size
+        if self._names or self._whole:
+            step = float(next((stride for stride in _STRIDES if stride >= least), _round_step(least)))
+        else:
+            step = _round_step(least)
+        ticks = [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
+        return [(step, [tick for tick in ticks if not self._names or 0 <= tick < len(self._names)])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if self._names:
+            return [self._short(self._names[round(value)]) for value in values]
+        decimals = max(0, -math.floor(math.log10(spacing) + 1e-9))
+        return [f"{value + 0.0:,.{decimals}f}" for value in values]
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * (1 - 1e-9))

@@ -1,0 +1,114 @@
+"""One plot, drawn."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+
+from engine.plots import Plot, Trace
+from gui import theme
+from gui.charts.axis import ChartAxis
+from gui.charts.canvas import Canvas, hover_text
+from gui.charts.legend import Key
+from gui.charts.looks import ColourScale, looks_of, value_colours
+from gui.charts.marks import Marks
+from gui.charts.readout import evenly_spaced, number, read_at
+
+
+class Panel(Canvas):
+    def __init__(self, plot: Plot) -> None:
+        super().__init__()
+        colours = theme.current()
+        self.plot = plot
+        self.looks = dict(zip(plot.traces, looks_of(plot, colours), strict=True))
+        self.items: dict[Trace, pg.GraphicsObject] = {}
+        self.image: pg.ImageItem | None = None
+        self._scale = None
+        if plot.heat_map and plot.heat_map.values.size:
+            self._scale = ColourScale(plot.heat_map.scale, plot.heat_map.values, value_colours())
+        self.view.setBackground(colours.background)
+        self.box.setMouseMode(pg.ViewBox.RectMode)
+        self._cursor = pg.InfiniteLine(pen=pg.mkPen(colours.muted, style=Qt.PenStyle.DotLine))
+        self._cursor.setZValue(10)
+        self._cursor.hide()
+        self.box.addItem(self._cursor, ignoreBounds=True)
+        self._add_axes()
+        self._add_marks()
+        self.fit()
+        keys = [Key(trace.name, trace.style, look) for trace, look in self.looks.items()]
+        if len(keys) == 1 and keys[0].name == plot.y.label:
+            keys = []
+        self.legend.show_entries(plot.title, [*keys, *filter(None, [self._scale])])
+        self.legend.clicked.connect(self.toggle)
+
+    def _add_axes(self) -> None:
+        plot, colours = self.plot, theme.current()
+        x_axis = plot.x
+        places = [trace.x for trace in plot.traces]
+        if plot.heat_map:
+            places.append(plot.heat_map.x)
+            if not evenly_spaced(plot.heat_map.x):
+                x_axis = replace(x_axis, names=tuple(map(number, plot.heat_map.x)))
+        whole = all(np.all(np.nan_to_num(x) % 1 == 0) or np.all(np.diff(x) == 1) for x in places)
+        whole = whole and not plot.x.unit
+        self.x_axis = ChartAxis("bottom", x_axis, whole, self.font(), colours)
+        self.y_axis = ChartAxis("left", plot.y, False, self.font(), colours)
+        if not plot.heat_map:
+            self.y_axis.setGrid(255)
+        self.x_axis.setHeight(2 * self.fontMetrics().height() + 14)
+        layout = pg.GraphicsLayout()
+        layout.setContentsMargins(8, 8, 24, 6)
+        layout.setSpacing(0)
+        for item, row, column in ((self.y_axis, 0, 0), (self.box, 0, 1), (self.x_axis, 1, 1)):
+            layout.addItem(item, row, column)
+        self.view.setCentralItem(layout)
+        self.x_axis.linkToView(self.box)
+        self.y_axis.linkToView(self.box)
+
+    def _add_marks(self) -> None:
+        for item in filter(None, [*self.items.values(), self.image]):
+            self.box.removeItem(item)
+        shown = [trace for index, trace in enumerate(self.plot.traces) if index not in self.legend.dimmed]
+        marks = Marks(shown, theme.current())
+        if self.plot.heat_map and self._scale:
+            self.image = marks.image(self.plot.heat_map, self._scale)
+        self.items = {trace: marks.item(trace, self.looks[trace]) for trace in shown if len(trace.x)}
+        for item in filter(None, [*self.items.values(), self.image]):
+            self.box.addItem(item, ignoreBounds=True)
+        self.x_range, self.y_range = marks.ranges(self.plot)
+
+    def margin_needed(self) -> int:
+        """The width of the y axis. Panels take the widest, so that their periods line up."""
+        metrics = self.fontMetrics()
+        decimals = ".000" if self.y_range[1] - self.y_range[0] < 10 else "0"
+        widest = max(metrics.horizontalAdvance(f"{end:,.0f}{decimals}") for end in self.y_range)
+        return (self.y_axis.name_width or widest) + metrics.height() + 20
+
+    def toggle(self, index: int) -> None:
+        """Hide a trace, or show it again."""
+        if index < len(self.plot.traces):
+            self.legend.dimmed ^= {index}
+            self.legend.update()
+            self._add_marks()
+            self.box.setYRange(*self.y_range, padding=0)
+
+    def fit(self) -> None:
+        self.box.setRange(xRange=self.x_range, yRange=self.y_range, padding=0)
+
+    def hover(self, point: QPointF | None) -> str:
+        found = None
+        if point is not None:
+            found = read_at(self.plot, list(self.items), point.x(), point.y(), self.box.viewPixelSize())
+        self._cursor.setVisible(found is not None)
+        if found is None:
+            return ""
+        self._cursor.setPos(found.x)
+        return hover_text(found.heading, ((trace and self.looks[trace].colour, text) for trace, text in found.lines))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QWheelEvent) and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            event.ignore()  # The wheel alone scrolls the page.
+            return True
+        return super().eventFilter(watched, event)

@@ -1,0 +1,133 @@
+"""Any list of plots, top to bottom."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
+
+from engine.plots import Plot
+from gui import theme
+from gui.charts.exporting import Exportable
+from gui.charts.panel import Panel
+from gui.charts.readout import Row, table_of
+from gui.text import label
+
+_LEAST_HEIGHT = 190
+_TWO_ABREAST = 800
+"""The width from which plots of regions stand side by side."""
+
+
+class PlotView(Exportable):
+    """Draws one panel for each turn of the event loop, and only once it is visible."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plots: list[Plot] = []
+        self.panels: list[Panel] = []
+        self.message = label("", "muted")
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setWordWrap(True)
+        self._columns = 1
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._draw_next)
+
+        sheet = QWidget()
+        sheet.setBackgroundRole(QPalette.ColorRole.Base)
+        self._grid = QGridLayout(sheet)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(0)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setWidget(sheet)
+        self._hint = label("Drag to zoom in, double-click to zoom out. Click a name to hide its series.", "muted")
+        self._hint.setWordWrap(False)
+        self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._footer = QWidget()
+        footer = QHBoxLayout(self._footer)
+        footer.setContentsMargins(12, 2, 6, 2)
+        footer.addWidget(self._hint, 1)
+        footer.addLayout(self.buttons)
+        footer.setAlignment(self.buttons, Qt.AlignmentFlag.AlignRight)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.message, 1)
+        layout.addWidget(self._scroll, 1)
+        layout.addWidget(self._footer)
+        theme.signals.changed.connect(self._redraw)
+        self.show_plots([])
+
+    def show_plots(self, plots: Sequence[Plot], when_empty: str = "") -> None:
+        self.plots = list(plots)
+        self.message.setText(when_empty)
+        self.message.setVisible(not plots)
+        self._scroll.setVisible(bool(plots))
+        self._footer.setVisible(bool(plots))
+        for action in self.actions():
+            action.setEnabled(bool(plots))
+        self._redraw()
+
+    def canvases(self) -> list[Panel]:
+        """Every panel, drawn now if it has not been yet."""
+        if len(self.panels) < len(self.plots):
+            while len(self.panels) < len(self.plots):
+                self._add_panel()
+            sheet = self._grid.parentWidget()
+            assert sheet
+            sheet.resize(sheet.size().expandedTo(self._grid.minimumSize()))
+            sheet.grab()  # Runs the layouts.
+        return self.panels
+
+    def rows(self) -> list[Row]:
+        return [row for plot in self.plots for row in (*table_of(plot), [])][:-1]
+
+    def _columns_wanted(self) -> int:
+        regions = [plot for plot in self.plots if any(trace.style == "outline" for trace in plot.traces)]
+        return 2 if len(regions) == len(self.plots) > 1 and self.width() >= _TWO_ABREAST else 1
+
+    def _redraw(self) -> None:
+        for row in range(self._grid.rowCount()):
+            self._grid.setRowStretch(row, 0)
+        for panel in self.panels:
+            self._grid.removeWidget(panel)
+            panel.hide()
+            panel.deleteLater()
+        self.panels = []
+        self._columns = self._columns_wanted()
+        self._timer.start()
+
+    def _draw_next(self) -> None:
+        if self.isVisible() and len(self.panels) < len(self.plots):
+            self._add_panel()
+            self._timer.start()
+
+    def _add_panel(self) -> None:
+        panel = Panel(self.plots[len(self.panels)])
+        names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
+        panel.setMinimumHeight(max(_LEAST_HEIGHT + 110 * (self._columns - 1), 90 + 20 * names))
+        row, column = divmod(len(self.panels), self._columns)
+        self._grid.addWidget(panel, row, column)
+        self._grid.setRowStretch(row, 3 if row == 0 and len(self.plots) == 2 else 2)
+        panel.show()
+        self.panels.append(panel)
+        margin = max(each.margin_needed() for each in self.panels)
+        for each in self.panels:
+            if each.y_axis.fixedWidth != margin:
+                each.y_axis.setWidth(margin)
+        panel.box.sigXRangeChanged.connect(self._follow_zoom)
+
+    def _follow_zoom(self, box: object, x_range: tuple[float, float]) -> None:
+        """Panels over the same x zoom together."""
+        leader = next((panel for panel in self.panels if panel.box is box), None)
+        for panel in self.panels:
+            if leader and panel is not leader and (panel.plot.x, panel.x_range) == (leader.plot.x, leader.x_range):
+                panel.box.setXRange(*x_range, padding=0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._timer.start()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._hint.setVisible(self.width() > self._hint.sizeHint().width() + self.buttons.sizeHint().width() + 30)
+        if self._columns != self._columns_wanted():
+            self._redraw()
