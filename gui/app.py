@@ -22,7 +22,9 @@ _SIZE = QSize(1440, 900)
 
 
 def main(case_path: Path | None) -> int:
-    application = QApplication(sys.argv[:1], applicationName="Switchyard", applicationVersion=__version__)
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Switchyard")
+    application.setApplicationVersion(__version__)
     folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     window = launch(case_path, Path(folder))
     sys.excepthook = partial(_report_fault, window)

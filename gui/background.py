@@ -69,7 +69,7 @@ def wait_for(parent: QWidget, text: str, task: Callable[[], T]) -> T:
     layout.addWidget(label(text))
     layout.addWidget(QProgressBar(maximum=0, textVisible=False))
     loop, poll, patience = QEventLoop(), QTimer(interval=5), QTimer(singleShot=True, interval=400)
-    poll.timeout.connect(lambda: future.done() and loop.quit())
+    poll.timeout.connect(lambda: loop.quit() if future.done() else None)
     patience.timeout.connect(notice.show)
     poll.start()
     patience.start()

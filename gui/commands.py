@@ -39,7 +39,8 @@ def fill(holder: QMenu | QToolBar, items: Iterable[QAction | QMenu | None]) -> N
 
 
 def button(item: QAction | QMenu) -> QToolButton:
-    widget = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon, iconSize=QSize(18, 18))
+    widget = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    widget.setIconSize(QSize(18, 18))
     widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     widget.setDefaultAction(item if isinstance(item, QAction) else item.menuAction())
     widget.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)

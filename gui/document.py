@@ -18,6 +18,8 @@ class Document(QObject):
     replaced = Signal()
     """Another case was opened, or this one now has another study's tables."""
     changed = Signal()
+    stepped = Signal()
+    """The history moved, so undo, redo and `modified` may differ."""
     revisited = Signal(object)
     """Undo or redo changed this Place."""
     noted = Signal(str)
@@ -31,6 +33,7 @@ class Document(QObject):
         self.path: Path | None = None
         """Where Save writes. None for a new case, a sample, an import or a report."""
         self.history = QUndoStack(self)
+        self.history.indexChanged.connect(self.stepped)
 
     @property
     def modified(self) -> bool:

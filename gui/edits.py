@@ -104,7 +104,10 @@ class Draft:
     def orphans(self, name: str) -> list[Reference]:
         """The cells that refer to a name which this edit takes away from a sheet."""
         gone = set(names_in(self.before, name)) - set(names_in(self.case, name))
-        return list(references_to(self.case, self._study.inputs, name, gone))
+        return self._references(name, gone)
+
+    def _references(self, name: str, names: Collection[str]) -> list[Reference]:
+        return list(references_to(self.case, self._study.settings, self._study.tables, name, names))
 
     def _follow_names(self, name: str, rows: list[int], unique: bool) -> None:
         old, new = ([name_of(cell) for cell in case.sheet(name).column("name")] for case in (self.before, self.case))
@@ -120,7 +123,7 @@ class Draft:
         self._follow(name, {a: b for a, b in changes.items() if a not in are and not (unique and b in were)})
 
     def _follow(self, name: str, renamed: Mapping[str, str]) -> None:
-        for reference in list(references_to(self.case, self._study.inputs, name, renamed)):
+        for reference in self._references(name, renamed):
             place = reference.place
             column = "value" if place.sheet == SETTINGS.name else place.column
             assert place.row is not None

@@ -59,7 +59,7 @@ class Menus(QObject):
         self.tool_bar = self._build_tool_bar()
         window.preferences.recent_changed.connect(self._list_recent)
         window.document.replaced.connect(self._list_analyses)
-        for signal in (window.document.changed, window.document.history.indexChanged, solving.changed):
+        for signal in (window.document.changed, window.document.stepped, solving.changed):
             signal.connect(self._enable)
         workspace.changed.connect(self._enable)
         workspace.changed.connect(self._list_edits)

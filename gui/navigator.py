@@ -13,6 +13,7 @@ from gui.text import tooltip
 RESULTS, MAP = "(results)", "(map)"
 """Pages that are not tables. The others go by their sheets' names."""
 
+_ALARM = "  ▲"
 _PAGE = Qt.ItemDataRole.UserRole
 
 
@@ -20,14 +21,17 @@ class Navigator(QTreeWidget):
     chosen = Signal(str)
 
     def __init__(self, document: Document, checker: Checker) -> None:
-        super().__init__(objectName="navigator", columnCount=2, indentation=10, rootIsDecorated=False)
+        super().__init__(columnCount=2)
+        self.setObjectName("navigator")
+        self.setIndentation(10)
+        self.setRootIsDecorated(False)
         self.setItemsExpandable(False)
         self.setHeaderHidden(True)
         self.setAccessibleName("Pages")
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
-        self.setFixedWidth(self.fontMetrics().averageCharWidth() * 24 + 20)
+        self.setFixedWidth(self.fontMetrics().averageCharWidth() * 24 + 32)
         self.entries: dict[str, QTreeWidgetItem] = {}
         self._document, self._checker = document, checker
         self.currentItemChanged.connect(self._choose)
@@ -90,7 +94,8 @@ class Navigator(QTreeWidget):
             rows = len(self._document.case.sheet(page).rows)
             count = f"{rows:,}" if rows and page != SETTINGS.name else ""
             alarm = colours.error if severities - {"warning"} else colours.warning if severities else ""
-            item.setText(1, f"{'▲ ' if alarm else ''}{count}  ")
+            item.setText(0, item.text(0).removesuffix(_ALARM) + (_ALARM if alarm else ""))
+            item.setText(1, f"{count} ")
             item.setForeground(0, QColor(alarm or colours.text))
-            item.setForeground(1, QColor(alarm or colours.muted))
+            item.setForeground(1, QColor(colours.muted))
             heading.setForeground(0, QColor(colours.muted))

@@ -4,11 +4,12 @@ from collections import Counter
 from html import escape
 
 from PySide6.QtCore import Qt, QUrl, Signal
-from PySide6.QtWidgets import QFrame, QTextBrowser, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QTextBrowser, QToolButton, QWidget
 
 from engine.case.problems import Place, Problem
 from gui import theme
 from gui.checker import Checker
+from gui.layouts import stack
 
 _MOST_SHOWN = 100
 _MOST_RELATED = 12
@@ -25,14 +26,12 @@ class ProblemsPanel(QWidget):
         """Each link's target, by the number in its address."""
         self.heading = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.list = QTextBrowser(openLinks=False, frameShape=QFrame.Shape.NoFrame)
+        self.list = QTextBrowser(openLinks=False)
+        self.list.setFrameShape(QFrame.Shape.NoFrame)
         self.list.setAccessibleName("Problems")
         self._wanted: bool | None = None
         """Whether the user unfolded the list. Until then, it unfolds for anything that stops a solve."""
-        layout = QVBoxLayout(self, spacing=2)
-        layout.setContentsMargins(14, 0, 14, 4)
-        layout.addWidget(self.heading)
-        layout.addWidget(self.list)
+        self.setLayout(stack(self.heading, self.list, gap=2, margins=(14, 0, 14, 4)))
         self.heading.clicked.connect(self.toggle)
         self.list.anchorClicked.connect(self._follow)
         checker.changed.connect(self._update)

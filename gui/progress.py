@@ -3,9 +3,10 @@
 from math import isfinite
 
 from PySide6.QtCore import QElapsedTimer, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from engine.control import Progress
+from gui.layouts import row
 from gui.text import label
 
 
@@ -15,10 +16,7 @@ class ProgressLine(QWidget):
         self.text, self._time = label(), label("", "muted")
         self.bar = QProgressBar(textVisible=False, maximum=0)
         self.bar.setFixedWidth(140)
-        layout = QHBoxLayout(self, spacing=12)
-        layout.setContentsMargins(0, 0, 8, 0)
-        for widget in (self.text, self.bar, self._time):
-            layout.addWidget(widget)
+        self.setLayout(row(self.text, self.bar, self._time, gap=12, margins=(0, 0, 8, 0)))
         self._clock = QElapsedTimer()
         self._ticker = QTimer(self, interval=500)
         self._ticker.timeout.connect(self._tick)

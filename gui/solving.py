@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -45,7 +46,7 @@ class Solving(QObject):
             return
         case, fields = self._document.case, fields_of(analysis.options)
         form = OptionsForm(fields, {field.name: self._names_for(field) for field in fields})
-        check = lambda values: parse_options(case, analysis.options, values)  # noqa: E731
+        check: Callable[..., object] = partial(parse_options, case, analysis.options)
         if fields and not dialogs.run(
             OptionsDialog(self._workspace, analysis.title, analysis.help, form, check, "Run")
         ):

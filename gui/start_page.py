@@ -6,15 +6,12 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPainter
 from PySide6.QtWidgets import (
-    QGridLayout,
-    QHBoxLayout,
     QLabel,
     QListWidget,
     QListWidgetItem,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -24,6 +21,7 @@ from engine.resources import asset, samples
 from gui import theme
 from gui.background import Latest
 from gui.editors.cell_model import Index
+from gui.layouts import row, stack
 from gui.preferences import Preferences
 from gui.text import label, tooltip
 
@@ -38,27 +36,19 @@ class StartPage(QWidget):
         super().__init__()
         self._preferences = preferences
         self.samples, self.recent = self._cards("Samples"), self._cards("Recent files")
-        self.buttons = QHBoxLayout(spacing=8)
+        self.buttons = row(gap=8)
         self._descriptions = Latest(self)
         self._descriptions.done.connect(self._show_samples)
         self._described = False
         logo = QLabel()
         logo.setPixmap(QIcon(str(asset("icon.png"))).pixmap(QSize(64, 64), self.devicePixelRatioF()))
-        words = QVBoxLayout(spacing=0)
-        words.addWidget(label("Switchyard", scale=2.2))
-        words.addWidget(label("Open a case, edit it, press Solve. You can also drop a file on this window.", "muted"))
-        top = QHBoxLayout(spacing=16)
-        top.addWidget(logo)
-        top.addLayout(words, 1)
-        top.addLayout(self.buttons)
-        grid = QGridLayout(self, horizontalSpacing=24, verticalSpacing=8)
-        grid.setContentsMargins(72, 36, 72, 36)
-        grid.addLayout(top, 0, 0, 1, 2)
-        grid.setRowMinimumHeight(1, 16)
-        for column, cards in enumerate((self.samples, self.recent)):
-            grid.addWidget(label(cards.accessibleName(), scale=1.2), 2, column)
-            grid.addWidget(cards, 3, column)
-            grid.setColumnStretch(column, 3 - column)
+        invitation = label("Open a case, edit it, press Solve. You can also drop a file on this window.", "muted")
+        words = stack(label("Switchyard", scale=2.2), invitation, gap=0)
+        lists = row(gap=24)
+        for cards, share in ((self.samples, 3), (self.recent, 2)):
+            lists.addLayout(stack(label(cards.accessibleName(), scale=1.2), cards, gap=8), share)
+        top = row(logo, words, self.buttons, gap=16, grow=words)
+        self.setLayout(stack(top, lists, gap=32, margins=(72, 36, 72, 36), grow=lists))
         self._show_samples({path: (path.stem, "") for path in samples()})
         self._show_recent()
         preferences.recent_changed.connect(self._show_recent)
@@ -69,7 +59,10 @@ class StartPage(QWidget):
             self._descriptions.run(lambda: {path: _describe(path) for path in samples()})
 
     def _cards(self, name: str) -> QListWidget:
-        cards = QListWidget(objectName="cards", accessibleName=name, mouseTracking=True)
+        cards = QListWidget()
+        cards.setObjectName("cards")
+        cards.setAccessibleName(name)
+        cards.setMouseTracking(True)
         cards.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         cards.setItemDelegate(_Card(cards))
         cards.itemClicked.connect(self._choose)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QLabel
 
 from engine.case.case import Cell
-from engine.case.fields import Field
+from engine.case.fields import Field, Kind
 
 
 def label(text: str = "", style: str = "", *, wrap: bool = False, scale: float = 0) -> QLabel:
@@ -59,6 +59,19 @@ def help_of(field: Field) -> list[str]:
         for words, limit in (("at least", field.minimum), ("above", field.above), ("at most", field.maximum))
         if limit is not None
     ]
-    kind = f"a name from {field.refers_to}" if field.kind.value == "reference" else field.kind.value
-    takes = ", ".join(filter(None, [" / ".join(field.choices) or kind, field.unit, *limits]))
-    return [field.help, f"Takes: {takes}.", "Required." if field.required else f"Default: {default_of(field)}."]
+    kinds = {
+        Kind.NUMBER: "a number",
+        Kind.INTEGER: "a whole number",
+        Kind.SERIES: "a number or a profile's name",
+        Kind.FLAG: "yes or no",
+        Kind.CHOICE: " or ".join(field.choices),
+        Kind.REFERENCE: f"a name from {field.refers_to}",
+    }
+    lines = [field.help]
+    if field.kind in kinds:
+        lines.append(f"Enter {', '.join([kinds[field.kind] + (f' ({field.unit})' if field.unit else ''), *limits])}.")
+    if field.required:
+        lines.append("Required.")
+    elif default_of(field) != "none":
+        lines.append(f"Default: {default_of(field)}.")
+    return lines

@@ -1,4 +1,4 @@
-"""The light and dark themes. Series colours follow Okabe and Ito (2008), which colour-blind readers can tell apart."""
+"""The light and dark themes. Series colours start from Okabe and Ito's, which colour-blind readers can tell apart."""
 
 from dataclasses import dataclass
 
@@ -39,7 +39,7 @@ class Theme:
         """The colour that a meaning keeps in every chart."""
         if role in _ROLE_SERIES:
             return self.series[_ROLE_SERIES[role]]
-        return {"reference": self.text, "wait": self.muted, "alert": self.error}[role]
+        return {"reference": self.text, "alert": self.error, "other": self.border}.get(role, self.muted)
 
 
 LIGHT = Theme(
@@ -47,7 +47,7 @@ LIGHT = Theme(
     background="#ffffff",
     panel="#f3f5f8",
     text="#1c2430",
-    muted="#687385",
+    muted="#626d7e",
     grid="#e2e6ec",
     border="#c9d0da",
     accent="#0b66a8",
@@ -58,7 +58,7 @@ LIGHT = Theme(
     error_fill="#fde3d7",
     warning="#8a6100",
     warning_fill="#fdf3cf",
-    series=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#5b4a9e", "#b8a900", "#7a4b2a"),
+    series=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#ddcc77", "#882255"),
 )
 DARK = Theme(
     dark=True,
@@ -76,7 +76,7 @@ DARK = Theme(
     error_fill="#55291a",
     warning="#ecc94b",
     warning_fill="#463c16",
-    series=("#3d9be0", "#f0b030", "#1fbf92", "#e08fbd", "#a5dcfb", "#f07830", "#a898f0", "#f0e442", "#c49a78"),
+    series=("#3d9be0", "#f0b030", "#1fbf92", "#e08fbd", "#a5dcfb", "#f07830", "#8460e8", "#f0e442", "#a06a48"),
 )
 
 _STYLE = """
@@ -99,7 +99,7 @@ QToolTip {{ background: {background}; color: {text}; border: 1px solid {border};
 QFrame#rule {{ background: {border}; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#error {{ color: {error}; }}
-QTreeWidget#navigator {{ background: {panel}; border: 0; outline: 0; }}
+QTreeWidget#navigator {{ background: {panel}; border: 0; outline: 0; padding: 4px 4px 0 8px; }}
 QListWidget#cards {{ border: 1px solid {border}; border-radius: 6px; outline: 0; padding: 4px; }}
 QProgressBar {{ border: 0; border-radius: 3px; background: {grid}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}

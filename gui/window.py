@@ -22,7 +22,8 @@ from gui.workspace import Workspace
 class MainWindow(QMainWindow):
     def __init__(self, folder: Path) -> None:
         """`folder` holds the preferences and the recovery copies."""
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         self.preferences = Preferences(folder)
         self.document = Document(self)
         self.checker = Checker(self.document)
@@ -51,7 +52,7 @@ class MainWindow(QMainWindow):
         self.start_page.chosen.connect(self.files.open)
         self.workspace.export_requested.connect(self.saving.export)
         self.document.noted.connect(self.remark.setText)
-        self.document.history.indexChanged.connect(self._update)
+        self.document.stepped.connect(self._update)
         self.document.changed.connect(self.remark.clear)
         self.document.changed.connect(self._update)
         self._update()

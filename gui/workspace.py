@@ -3,9 +3,10 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QSplitter, QStackedWidget, QWidget
 
 from engine.case.fields import SETTINGS
+from engine.case.inputs import Note
 from engine.case.problems import Place
 from gui import libraries
 from gui.background import Latest, wait_for
@@ -13,6 +14,7 @@ from gui.checker import Checker
 from gui.document import Document
 from gui.editors.page import EditorPage, SettingsPage
 from gui.editors.table_page import TablePage
+from gui.layouts import PAGE_MARGINS, row, stack
 from gui.navigator import MAP, RESULTS, Navigator
 from gui.problems_panel import ProblemsPanel
 from gui.text import label
@@ -41,11 +43,10 @@ class Workspace(QWidget):
         right.addWidget(self.problems)
         right.setStretchFactor(0, 1)
         right.setSizes([1000, 1])
-        layout = QHBoxLayout(self, spacing=0)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.navigator)
-        layout.addWidget(QFrame(objectName="rule", minimumWidth=1, maximumWidth=1))
-        layout.addWidget(right, 1)
+        rule = QFrame()
+        rule.setObjectName("rule")
+        rule.setFixedWidth(1)
+        self.setLayout(row(self.navigator, rule, right, gap=0, grow=right))
         self.navigator.chosen.connect(self.show_page)
         self.problems.activated.connect(self.go_to)
         document.replaced.connect(self._rebuild)
@@ -125,7 +126,7 @@ class Workspace(QWidget):
             page.deleteLater()
         self.navigator.rebuild()
         if self._document.is_open:
-            self.show_page(SETTINGS.name)
+            self.show_page(Note.sheet if self._document.case.sheet(Note.sheet).rows else SETTINGS.name)
 
     def _mark_stale(self) -> None:
         if self.results:
@@ -141,13 +142,8 @@ class MapPage(QWidget):
         super().__init__()
         self._document = document
         self.map = MapView()
-        layout = QVBoxLayout(self, spacing=6)
-        layout.setContentsMargins(14, 10, 14, 6)
-        layout.addWidget(label("Map", scale=1.35))
-        layout.addWidget(
-            label("The case as it stands now. A run's prices and flows are on its own map, under Results.", "muted")
-        )
-        layout.addWidget(self.map, 1)
+        note = label("The case as it stands now. A run's prices and flows are on its own map, under Results.", "muted")
+        self.setLayout(stack(label("Map", scale=1.35), note, self.map, margins=PAGE_MARGINS, grow=self.map))
         document.changed.connect(self._draw)
 
     def showEvent(self, event: object) -> None:

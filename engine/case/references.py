@@ -1,11 +1,10 @@
 """What refers to a name: a bus, a station, a tariff, a profile or any other that a field can name."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from engine.case.case import Case, Cell, name_of
-from engine.case.fields import PROFILES, Field, Kind, fields_of
-from engine.case.inputs import Inputs, settings_of, tables_of
+from engine.case.fields import PROFILES, Field, Kind, Table
 from engine.case.problems import Place
 
 
@@ -23,14 +22,16 @@ def names_in(case: Case, sheet: str) -> list[str]:
     return list(dict.fromkeys(filter(None, map(name_of, case.sheet(sheet).column("name")))))
 
 
-def references_to(case: Case, inputs: type[Inputs], sheet: str, names: Collection[str]) -> Iterator[Reference]:
+def references_to(
+    case: Case, settings: Iterable[Field], tables: Iterable[Table], sheet: str, names: Collection[str]
+) -> Iterator[Reference]:
     """Every setting and cell that refers to one of these names of `sheet`."""
     if not names:
         return
-    for field in fields_of(settings_of(inputs)):
+    for field in settings:
         if field.refers_to == sheet and (name := _named(field, case.setting(field.name))) in names:
             yield Reference(name, case.setting_place(field.name))
-    for table in tables_of(inputs):
+    for table in tables:
         for field in table.fields:
             if field.refers_to != sheet:
                 continue

@@ -105,7 +105,7 @@ class CellModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         row, column = index.row(), index.column()
         if str(value) != written(self.cell(row, column)):
-            self.write("Edit", [(row, column, *self.read([(self.field(row, column), str(value))]))])
+            self.write("Edit", [(row, column, self.read([(self.field(row, column), str(value))])[0])])
         return True
 
     def ink(self, row: int, column: int) -> QColor | None:

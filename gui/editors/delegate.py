@@ -1,10 +1,9 @@
 """How a cell is drawn and edited."""
 
-from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, Qt
+from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPalette, QPen
 from PySide6.QtWidgets import (
     QComboBox,
-    QCompleter,
     QLineEdit,
     QStyle,
     QStyledItemDelegate,
@@ -17,6 +16,7 @@ from gui import theme
 from gui.editors.cell_model import CellModel, Index, Role
 
 ARROW_WIDTH = 18
+_PAD = 4
 _MOST_CHARACTERS = 32_767
 
 
@@ -31,10 +31,7 @@ class CellDelegate(QStyledItemDelegate):
             return QLineEdit(parent, frame=False, maxLength=_MOST_CHARACTERS)
         box = QComboBox(parent, editable=True, maxVisibleItems=16, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         box.addItems(choices)
-        if completer := box.completer():
-            # Completing in line would turn a typed B1 into B10.
-            completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseSensitive)
+        box.setCompleter(None)  # type: ignore[arg-type]  # It would turn a typed B1 into B10.
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
         box.activated.connect(self._picked)
         return box
@@ -55,6 +52,13 @@ class CellDelegate(QStyledItemDelegate):
     def updateEditorGeometry(self, editor: QWidget, option: QStyleOptionViewItem, index: Index) -> None:
         editor.setGeometry(option.rect)
 
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        if not self._view.wordWrap():
+            return super().sizeHint(option, index) + QSize(12, 0)
+        room = QRect(0, 0, self._view.columnWidth(index.column()) - 14, 0)
+        text = self._model.shown(index.row(), index.column()) or " "
+        return option.fontMetrics.boundingRect(room, Qt.TextFlag.TextWordWrap, text).size() + QSize(14, 2 * _PAD + 1)
+
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         row, column, rect, colours = index.row(), index.column(), QRect(option.rect), theme.current()
         current = self._view.currentIndex() == index
@@ -65,9 +69,16 @@ class CellDelegate(QStyledItemDelegate):
             painter.fillRect(rect, fill)
         room = rect.adjusted(6, 0, -ARROW_WIDTH if arrow else -6, 0)
         painter.setPen(self._model.ink(row, column) or option.palette.color(QPalette.ColorRole.Text))
-        text = self._model.shown(row, column).replace("\n", " ")
-        text = option.fontMetrics.elidedText(text, Qt.TextElideMode.ElideRight, room.width())
-        painter.drawText(room, self._model.alignment(row, column), text)
+        if self._model.cell(row, column) is None:
+            font = painter.font()
+            font.setItalic(True)
+            painter.setFont(font)
+        text = self._model.shown(row, column)
+        if self._view.wordWrap():
+            painter.drawText(room.adjusted(0, _PAD, 0, 0), Qt.TextFlag.TextWordWrap, text)
+        else:
+            text = option.fontMetrics.elidedText(text.replace("\n", " "), Qt.TextElideMode.ElideRight, room.width())
+            painter.drawText(room, self._model.alignment(row, column), text)
         if current:
             painter.setPen(QPen(QColor(colours.accent), 2, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(rect.adjusted(1, 1, -1, -1))

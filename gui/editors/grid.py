@@ -39,6 +39,14 @@ class Grid(QTableView):
             texts += model.headerData(column, Qt.Orientation.Horizontal).split("\n")
             self.setColumnWidth(column, min(max(52, *map(metrics.horizontalAdvance, texts)) + 28, widest))
 
+    def wrap_text(self) -> None:
+        """For prose: the last column takes the width that is left, and rows grow to fit."""
+        self.setWordWrap(True)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.horizontalHeader().setStretchLastSection(True)
+        self.horizontalHeader().sectionResized.connect(self.resizeRowsToContents)
+        self.cells.dataChanged.connect(self.resizeRowsToContents)
+
     def selected_rows(self) -> list[int]:
         ranges = self.selectionModel().selection()
         return sorted({row for part in ranges.toList() for row in range(part.top(), part.bottom() + 1)})

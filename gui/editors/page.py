@@ -2,10 +2,11 @@
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QSplitter, QWidget
 
 from engine.case.fields import SETTINGS, Table
 from engine.case.problems import Place
+from gui import layouts
 from gui.checker import Checker
 from gui.commands import Keys, command, fill
 from gui.document import Document
@@ -20,17 +21,12 @@ class EditorPage(QWidget):
         super().__init__()
         grid = self.grid = Grid(model)
         self.hint = label("", "muted", wrap=True)
-        self.tools = QHBoxLayout(spacing=2)
-        self.tools.addWidget(label(table.title, scale=1.35))
+        self.tools = layouts.row(label(table.title, scale=1.35), gap=2)
         self.tools.addStretch()
         self.body = QSplitter(childrenCollapsible=False, handleWidth=8)
         self.body.addWidget(grid)
-        layout = QVBoxLayout(self, spacing=6)
-        layout.setContentsMargins(14, 10, 14, 6)
-        layout.addLayout(self.tools)
-        layout.addWidget(label(help, "muted", wrap=True))
-        layout.addWidget(self.body, 1)
-        layout.addWidget(self.hint)
+        parts = (self.tools, label(help, "muted", wrap=True), self.body, self.hint)
+        self.setLayout(layouts.stack(*parts, margins=layouts.PAGE_MARGINS, grow=self.body))
         self.commands: dict[str, QAction] = {}
         self.menu_items: list[QAction | None] = []
         """For the Edit menu and the grid's own; None is a separator."""

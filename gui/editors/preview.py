@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 
 class PreviewPane(QStackedWidget):
     def __init__(self, document: Document, preview: Preview, selection: Callable[[], Selection]) -> None:
-        super().__init__(minimumWidth=280)
+        super().__init__()
+        self.setMinimumWidth(280)
         self.plots: list[Plot] = []
         self._document, self._preview, self._selection = document, preview, selection
         self._view: PlotView | None = None
@@ -30,6 +31,7 @@ class PreviewPane(QStackedWidget):
         self.addWidget(empty)
         self.work = Latest(self, pause_ms=40)
         self.work.done.connect(self._draw)
+        self.work.failed.connect(self._draw_nothing)
         document.changed.connect(self.refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -46,6 +48,9 @@ class PreviewPane(QStackedWidget):
             return plots(parse(case, inputs)[0], selection)
 
         self.work.run(build)
+
+    def _draw_nothing(self) -> None:
+        self._draw([])
 
     def _draw(self, plots: list[Plot]) -> None:
         self.plots = plots

@@ -108,7 +108,8 @@ class TableModel(CellModel):
         if role == Role.DisplayRole:
             arrows = {(name, False): " ▲", (name, True): " ▼"}
             title = name + (" *" if field and field.required else "") + arrows.get(self.sorted_by or ("", False), "")
-            return f"{title}\n{field.unit if field else 'your own'}"
+            has_units = any(each.unit for each in self.table.fields)
+            return f"{title}\n{field.unit if field else 'your own'}" if has_units else title
         if role == Role.ToolTipRole:
             return tooltip(name, *self.column_help(section), *(problem.message for problem in problems))
         if role == Role.ForegroundRole and problems:

@@ -27,7 +27,8 @@ class TablePage(EditorPage):
         super().__init__(table, self.model, table.help)
         self.table, self._document = table, document
         self.model.confirm = self._confirm
-        self.search = QLineEdit(objectName="search", placeholderText="Filter rows", clearButtonEnabled=True)
+        self.search = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
+        self.search.setObjectName("search")
         self.search.setFixedWidth(150)
         self.count = label("", "muted")
         self.tools.insertSpacing(1, 10)
@@ -39,8 +40,8 @@ class TablePage(EditorPage):
             self.body.addWidget(self.preview)
             self.body.setSizes([600, 440])
             self.grid.selectionModel().selectionChanged.connect(self.preview.refresh)
-        if table.fields[-1].kind is Kind.TEXT and table.fields[0].kind is Kind.TEXT:
-            self.grid.horizontalHeader().setStretchLastSection(True)
+        if all(field.kind is Kind.TEXT for field in table.fields):
+            self.grid.wrap_text()
         for header in (self.grid.horizontalHeader(), self.grid.verticalHeader()):
             header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.grid.horizontalHeader().customContextMenuRequested.connect(self._column_menu)

@@ -16,16 +16,21 @@ from engine.studies.study import Preview, Selection
 R = TypeVar("R", bound=Row)
 
 MOST_TRACES = 8
+_LARGEST_FACTOR = 3
 _PRICE = Axis("Price", "$/MWh")
 
 
 def profiles(inputs: Inputs, selection: Selection) -> list[Plot]:
-    """The selected profiles, or the first few."""
+    """The selected profiles, or the first few. Factors near 1 get their own panel, where they do not lie flat."""
     sheet = inputs.case.sheet("profiles")
     names = [name for name in sheet.columns if name != "period"]
     chosen = [name for name in names if name in selection.columns] or names
-    series = ((name, _numbers(sheet.column(name))) for name in chosen)
-    return _by_period("Profiles", Axis("Value"), series) if sheet.rows else []
+    series = [(name, _numbers(sheet.column(name))) for name in chosen[:MOST_TRACES] if sheet.rows]
+    title = "Profiles" if len(chosen) <= MOST_TRACES else f"First {MOST_TRACES} profiles; select any others"
+    large = [(name, values) for name, values in series if np.any(np.abs(values) > _LARGEST_FACTOR)]
+    small = [(name, values) for name, values in series if name not in dict(large)]
+    first = _by_period(title, Axis("Value"), large)
+    return first + _by_period("Profiles with small values" if first else title, Axis("Value"), small)
 
 
 def loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
