@@ -1,5 +1,6 @@
 """Other tools' files as cases. Each importer says on the `about` sheet what it could not carry over."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -8,6 +9,8 @@ from typing import Any
 
 from engine.case.case import Case, Cell
 from engine.case.parsing import parse_options
+from engine.io.importers import rts_tables, series
+from engine.io.importers.files import first_text
 from engine.studies.study import NoOptions, deferred
 
 
@@ -26,7 +29,24 @@ class Importer:
         return self.convert(Path(path), parse_options(Case(), self.options, options or {}))
 
 
-IMPORTERS = (Importer("MATPOWER case", ("*.m",), deferred(f"{__name__}.matpower", "read")),)
+def _reader(module: str) -> Callable[[Path, Any], Case]:
+    return deferred(f"{__name__}.{module}", "read")
+
+
+def _is_pglib_uc(path: Path) -> bool:
+    keys = "time_periods|demand|reserves|thermal_generators|renewable_generators"
+    return bool(re.search(rf'"({keys})"\s*:\s*[\d\[{{]', text := first_text(path))) and '"Parameters"' not in text
+
+
+_JSON = ("*.json", "*.json.gz")
+
+IMPORTERS = (
+    Importer("MATPOWER case", ("*.m",), _reader("matpower")),
+    Importer("PGLib-UC case", _JSON, _reader("pglib_uc"), recognises=_is_pglib_uc),
+    Importer("UnitCommitment.jl instance", _JSON, _reader("unitcommitment")),
+    Importer("RTS-GMLC tables", ("*.csv",), _reader("rts_gmlc"), rts_tables.RtsOptions, rts_tables.recognises),
+    Importer("Price or load series", series.PATTERNS, series.read, series.FileOptions, series.recognises),
+)
 
 
 def importer_for(path: str | Path) -> Importer | None:

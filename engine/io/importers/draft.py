@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.case.case import Case, Cell, Sheet, Source
 from engine.case.inputs import FORMAT
 from engine.case.problems import CaseError, Problem, listed
+from engine.io.grids import check_size
 
 
 def rounded(value: float) -> float:
@@ -38,7 +39,9 @@ class Draft:
 
     def add(self, sheet: str, /, **cells: Cell) -> None:
         row = {column: self._cell(cell) for column, cell in cells.items() if cell is not None}
-        self._tables.setdefault(sheet, []).append(row)
+        rows = self._tables.setdefault(sheet, [])
+        rows.append(row)
+        check_size(sheet, len(rows), 0)
 
     def profile(self, name: str, values: Sequence[float | None]) -> str:
         """Add a column to `profiles`, and give the name that it got."""
@@ -46,6 +49,7 @@ class Draft:
         while name.casefold() in self._taken:
             name += "_"
         self._taken.add(name.casefold())
+        check_size("profiles", len(values), len(values) * len(self._taken))
         self._profiles[name] = [self._cell(value) for value in values]
         return name
 
@@ -53,9 +57,9 @@ class Draft:
         """The cell for some values by period: their number if they are all alike, or else a new profile's name."""
         return values[0] if min(values) == max(values) else self.profile(name, values)
 
-    def note(self, topic: str, note: str) -> None:
+    def note(self, topic: str, note: str, *items: str) -> None:
         """Say where something came from, or how it is represented."""
-        self._notes.setdefault((topic, note, False), {})
+        self._notes.setdefault((topic, note, False), {}).update(dict.fromkeys(items))
 
     def warn(self, topic: str, note: str, *items: str) -> None:
         """Say what was left out or assumed. The items of all calls with one note are listed after it."""

@@ -1,0 +1,222 @@
+"""One day of the RTS-GMLC test system, from its source tables and day-ahead series."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, time
+from itertools import count, takewhile
+from pathlib import Path
+
+from engine.case.case import Case, Cell
+from engine.case.problems import CaseError
+from engine.io.importers import costs
+from engine.io.importers.days import read_day
+from engine.io.importers.draft import Draft
+from engine.io.importers.rts_tables import HOURS, DayAhead, Row, RtsOptions, read_table, source_folder
+
+TONNES_PER_LB = 0.00045359237
+
+
+@dataclass
+class _System:
+    draft: Draft
+    folder: Path
+    series: DayAhead
+    buses: dict[str, str]
+
+    def table(self, name: str) -> list[Row]:
+        """A table that may be absent."""
+        path = self.folder / f"{name}.csv"
+        if not path.exists():
+            self.draft.warn("Source", "These tables were not found, so their data is not in the case", path.name)
+            return []
+        return read_table(path)
+
+    def bus(self, row: Row, column: str = "Bus ID") -> str:
+        return row.name_in(column, self.buses, "buses in bus.csv")
+
+
+def read(path: Path, options: RtsOptions) -> Case:
+    if not (folder := source_folder(path)):
+        raise CaseError(f"There are no RTS-GMLC tables at {path}. Choose the folder that holds gen.csv.")
+    draft = Draft(path, "RTS-GMLC source tables")
+    draft.note("Source", "RTS-GMLC is data of DOE/NREL/Alliance. Its NOTICE.md must go with any copy of it.")
+    buses = read_table(folder / "bus.csv")
+    names = {bus.text("Bus ID"): bus.text("Bus ID") for bus in buses}
+    system = _System(draft, folder, DayAhead(folder, read_day(options.day)), names)
+    _buses(system, buses)
+    if not (day := system.series.day):
+        raise CaseError("bus.csv has no bus with a MW Load. Get the file again.")
+    if not options.day:
+        draft.warn("Day", f"No day was given, so the first was taken: {day}. Set the option 'day' for another.")
+    draft.settings["name"] = f"RTS-GMLC {day}"
+    draft.periods = [datetime.combine(day, time(hour)) for hour in range(HOURS)]
+    _lines(system)
+    _generators(system)
+    _reserves(system)
+    draft.warn(
+        "Other data",
+        "AC data, emergency ratings, outage rates, emissions other than CO2 and real-time series were left out.",
+    )
+    return draft.case()
+
+
+def _buses(system: _System, buses: list[Row]) -> None:
+    draft = system.draft
+    areas: dict[str, list[Row]] = {}
+    for bus in buses:
+        name = system.bus(bus)
+        draft.add("buses", name=name, x=bus.limit("lng"), y=bus.limit("lat"))
+        if bus.number("MW Load"):
+            areas.setdefault(bus.text("Area"), []).append(bus)
+        if shunt := bus.number("MW Shunt G", 0):
+            draft.add("loads", name=f"Shunt {name}", bus=name, demand_mw=shunt)
+    for area, members in areas.items():
+        demand = draft.series(f"Area {area} load", system.series.values(area, "MW Load"))
+        if not (total := sum(bus.number("MW Load") for bus in members)):
+            raise members[0].fault("MW Load", f"sums to 0 over area {area}, so its load cannot be shared. Correct it.")
+        for bus in members:
+            name = system.bus(bus)
+            draft.add("loads", name=f"Load {name}", bus=name, demand_mw=demand, scale=bus.number("MW Load") / total)
+    draft.note("Loads", "Each area's day-ahead load is shared among its buses by their MW Load. It may not be shed.")
+
+
+def _lines(system: _System) -> None:
+    for branch in read_table(system.folder / "branch.csv"):
+        system.draft.add(
+            "lines",
+            name=branch.text("UID"),
+            from_bus=system.bus(branch, "From Bus"),
+            to_bus=system.bus(branch, "To Bus"),
+            reactance_pu=branch.number("X"),
+            limit_mw=branch.number("Cont Rating") or None,
+            tap=branch.number("Tr Ratio", 0) or None,
+        )
+    for link in system.table("dc_branch"):
+        system.draft.warn("Grid", "HVDC links were left out", link.text("UID"))
+
+
+def _generators(system: _System) -> None:
+    draft, series = system.draft, system.series
+    stores = {row.text("GEN UID"): row for row in system.table("storage") if row.text("position", "head") == "head"}
+    for unit in read_table(system.folder / "gen.csv"):
+        name, kind, high = unit.text("GEN UID"), unit.text("Unit Type").upper(), unit.number("PMax MW")
+        bus = system.bus(unit)
+        if series.has_pointer(name, "PMax MW"):
+            available = series.values(name, "PMax MW")
+            least = series.values(name, "PMin MW") if series.has_pointer(name, "PMin MW") else [0.0]
+            cell = draft.series(name, available)
+            min_mw = cell if least == available else draft.series(f"{name} minimum", least)
+            draft.add("renewables", name=name, bus=bus, available_mw=cell, min_mw=min_mw, cost=unit.number("VOM", 0))
+            if name in stores:
+                draft.warn("Storage", "Hydro plants follow their series; their reservoirs were left out.")
+        elif kind == "CSP" and name in stores:
+            inflow = series.values(stores[name].text("Storage"), "Natural_Inflow", name)
+            draft.add("renewables", name=name, bus=bus, available_mw=draft.series(name, [min(v, high) for v in inflow]))
+            draft.warn("Storage", "Solar thermal plants run as the sun shines, with no heat store or commitment", name)
+        elif kind == "STORAGE" and name in stores:
+            _battery(draft, name, bus, unit, stores[name])
+        elif kind in ("CSP", "STORAGE"):
+            draft.warn("Storage", "These have no row in storage.csv, and were left out", name)
+        elif kind in ("PV", "RTPV", "WIND", "HYDRO", "ROR"):
+            raise CaseError(f"timeseries_pointers.csv has no DAY_AHEAD row for the PMax MW of {name}. Add one.")
+        elif not high:
+            draft.warn("Units", "Synchronous condensers and other units with no real output were left out", name)
+        else:
+            _thermal(draft, name, bus, unit)
+
+
+def _battery(draft: Draft, name: str, bus: str, unit: Row, store: Row) -> None:
+    if not 0 < (round_trip := unit.number("Storage Roundtrip Efficiency")) <= 100:
+        raise unit.fault("Storage Roundtrip Efficiency", "must be a percentage above 0. Correct it.")
+    draft.add(
+        "batteries",
+        name=name,
+        energy_mwh=1000 * store.number("Max Volume GWh"),
+        charge_mw=unit.number("Pump Load MW"),
+        discharge_mw=unit.number("PMax MW"),
+        bus=bus,
+        initial_mwh=1000 * store.number("Initial Volume GWh"),
+        charge_efficiency=math.sqrt(round_trip / 100),
+        discharge_efficiency=math.sqrt(round_trip / 100),
+    )
+    draft.note("Storage", "A battery's round-trip loss is split evenly both ways, and it ends the day as it began.")
+
+
+def _thermal(draft: Draft, name: str, bus: str, unit: Row) -> None:
+    low, high, ramp = unit.number("PMin MW"), unit.number("PMax MW"), 60 * unit.number("Ramp Rate MW/Min")
+    fuel_price, upkeep = unit.number("Fuel Price $/MMBTU"), unit.number("VOM", 0)
+    fuel = _fuel_curve(unit, low, high)
+    points = [(mw, fuel_price * heat + upkeep * mw) for mw, heat in fuel]
+    draft.add(
+        "units",
+        name=name,
+        bus=bus,
+        max_mw=high,
+        min_mw=low,
+        **costs.cost_cells(draft, name, costs.between(costs.convex(draft, name, points), low, high)),
+        **costs.startup_cells(draft, name, _starts(unit, fuel_price)),
+        shutdown_cost=unit.number("Non Fuel Shutdown Cost $", 0),
+        ramp_up_mw_h=ramp,
+        ramp_down_mw_h=ramp,
+        startup_mw=min(max(low, ramp), high),
+        shutdown_mw=min(max(low, ramp), high),
+        min_up_h=unit.number("Min Up Time Hr"),
+        min_down_h=unit.number("Min Down Time Hr"),
+        **_emission_cells(unit, fuel),
+    )
+    draft.warn(
+        "Units",
+        "The tables give no initial status and no start-up or shut-down limit. Each unit's first status is free, and "
+        "it starts and stops within one hour's ramp, or at min_mw if that is more.",
+    )
+    draft.note("Emissions", "Emissions are tonnes of CO2, on a straight line from least to most output.")
+
+
+def _fuel_curve(unit: Row, low: float, high: float) -> list[costs.Point]:
+    """MMBTU an hour by output. The heat rates are in BTU/kWh, which is MMBTU per 1,000 MWh."""
+    first = high * unit.number("Output_pct_0")
+    first = low if math.isclose(first, low, rel_tol=1e-6) else first
+    curve = [(first, first * unit.number("HR_avg_0") / 1000)]
+    for point in takewhile(lambda point: unit.has(f"Output_pct_{point}"), count(1)):
+        mw, (last_mw, last_heat) = high * unit.number(f"Output_pct_{point}"), curve[-1]
+        if mw > last_mw + costs.SAME_MW:
+            curve.append((mw, last_heat + (mw - last_mw) * unit.number(f"HR_incr_{point}") / 1000))
+        elif mw and mw < last_mw - costs.SAME_MW:
+            raise unit.fault(f"Output_pct_{point}", "is below the point before it. Put the points in order.")
+    return curve
+
+
+def _starts(unit: Row, fuel_price: float) -> list[tuple[float, float]]:
+    """The tiers that a start can fall in. Of those reached within the least time off, only the coldest can."""
+    tiers = {}
+    for state in ("Hot", "Warm", "Cold"):
+        off_h = max(unit.number(f"Start Time {state} Hr"), unit.number("Min Down Time Hr"))
+        # The header says MBTU; the data set's own description says that the numbers are millions of BTU.
+        heat = f"Start Heat {state} MMBTU" if unit.has(f"Start Heat {state} MMBTU") else f"Start Heat {state} MBTU"
+        tiers[off_h] = fuel_price * unit.number(heat) + unit.number("Non Fuel Start Cost $", 0)
+    return list(tiers.items())
+
+
+def _emission_cells(unit: Row, fuel: list[costs.Point]) -> dict[str, Cell]:
+    tonnes = TONNES_PER_LB * unit.number("Emissions CO2 Lbs/MMBTU", 0)
+    rate = costs.slope(fuel[0], fuel[-1]) if len(fuel) > 1 else 0.0
+    return {"emission_fixed": tonnes * (fuel[0][1] - rate * fuel[0][0]), "emission_linear": tonnes * rate}
+
+
+def _reserves(system: _System) -> None:
+    draft, spinning = system.draft, []
+    for product in system.table("reserves"):
+        name = product.text("Reserve Product")
+        if not name.lower().startswith("spin_up"):
+            draft.warn("Reserves", "These reserve products were left out", name)
+        elif system.series.has_file(name, "Requirement"):
+            spinning.append(system.series.values(name, "Requirement"))
+        else:
+            spinning.append([product.number("Requirement (MW)")] * HOURS)
+            draft.warn("Reserves", "No hourly series was found, so the requirement in reserves.csv holds for", name)
+    if spinning:
+        total = [sum(hour) for hour in zip(*spinning, strict=True)]
+        draft.settings["spinning_reserve_mw"] = draft.series("Spinning reserve", total)
+        draft.warn(
+            "Reserves", "The areas' spinning reserves were added up, and any running thermal unit may hold them."
+        )
