@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from engine.case.case import Case, Source
+from engine.case.case import Case
 from engine.case.problems import Place
 from engine.studies import STUDIES
 from gui.edits import Draft
@@ -69,8 +69,7 @@ class Document(QObject):
 
     def show(self, case: Case) -> None:
         """Take the cells of a case from the history."""
-        workbook = case.source.workbook if case.source else None
-        self.case = replace(case, source=Source(self.path, workbook)) if self.path else case
+        self.case = replace(case, source=self.case.source, remarks=self.case.remarks)
         study = STUDIES.get(case.study, self.study)
         if study is not self.study:
             self.study = study

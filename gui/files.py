@@ -102,7 +102,7 @@ class Files(QObject):
     def import_series(self, path: Path | None = None) -> None:
         from engine.io.importers import series
 
-        types = {"Price and load files": ("*.csv", "*.xlsx", "*.xls", "*.zip")}
+        types = {"Price and load files": series.PATTERNS}
         path = path or dialogs.file_to_open(self._workspace, "Import series", self._preferences.folder, types)
         if path is None:
             return
@@ -134,7 +134,6 @@ class Files(QObject):
             answer = dialogs.ask(self._workspace, question, details, ["Recover", "Discard"], cancel="Ask me later")
             if answer == "Recover":
                 recovery.restore(copy, unsaved)
-                self._saving.note_file(unsaved.when.timestamp())
                 return True
             if answer:
                 recovery.discard(copy)
@@ -160,7 +159,6 @@ class Files(QObject):
     def _load(self, case: Case | None, path: Path | None) -> None:
         self._solving.abandon()
         self._document.load(case, path)
-        self._saving.note_file()
         self._document.noted.emit("")
 
     def _wait(self, text: str, task: Callable[[], T]) -> T:
@@ -168,9 +166,8 @@ class Files(QObject):
 
 
 def _case_or_report(path: Path) -> Case | Result:
-    from engine.io.report_reading import is_report, read_report
-
     from engine.io.opening import read_case
+    from engine.io.report_reading import is_report, read_report
 
     return read_report(path) if is_report(path) else read_case(path)
 
@@ -185,6 +182,6 @@ def _holds_series(path: Path) -> bool:
     from engine.io.importers import series
 
     try:
-        return bool(series.series_in(path))
-    except CaseError:
+        return path.is_file() and f"*{path.suffix.lower()}" in series.PATTERNS and series.recognises(path)
+    except (CaseError, OSError):
         return False

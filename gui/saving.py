@@ -1,7 +1,7 @@
 """Save, Save As and Export. Nothing of the user's is dropped or overwritten without a question."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 
@@ -24,21 +24,16 @@ class Saving(QObject):
     def __init__(self, document: Document, workspace: Workspace, preferences: Preferences) -> None:
         super().__init__(workspace)
         self._document, self._workspace, self._preferences = document, workspace, preferences
-        self._seen: float | None = None
-        """The time of the file's last change that the open case knows of."""
-
-    def note_file(self, known_until: float | None = None) -> None:
-        changed = _changed_at(self._document.path)
-        self._seen = min(changed, known_until) if changed and known_until else changed
 
     def save(self) -> bool:
         self._workspace.finish_typing()
         return self._save_to(self._document.path) if self._document.path else self.save_as()
 
-    def save_as(self) -> bool:
+    def save_as(self, told: Collection[str] = ()) -> bool:
+        """`told` holds the losses for which the user chose to make a copy, and need not hear again."""
         self._workspace.finish_typing()
         path = dialogs.workbook_to_write(self._workspace, "Save as", self._document.path or self._suggestion(""))
-        return path is not None and self._save_to(path.resolve())
+        return path is not None and self._save_to(path.resolve(), told)
 
     def export(self) -> None:
         """Write the run or the findings in view as a report."""
@@ -57,22 +52,18 @@ class Saving(QObject):
                 self._preferences.add_recent(path)
             self._document.noted.emit(f"Exported {path.name}.")
 
-    def _save_to(self, path: Path) -> bool:
+    def _save_to(self, path: Path, told: Collection[str] = ()) -> bool:
         case, in_place = self._document.case, path == self._document.path
-        question, details = "", wait_for(self._workspace, f"Saving {path.name}…", partial(_losses, case, path))
-        if in_place and _changed_at(path) not in (None, self._seen):
-            question = f"Another program has changed {path.name} since it was opened. Saving would overwrite that."
-        elif details:
-            question = f"Saving {path.name} would drop some of the workbook:"
-        if question:
-            answer = dialogs.ask(self._workspace, question, details, [SAVE_AS, ANYWAY] if in_place else [ANYWAY])
+        losses = wait_for(self._workspace, f"Saving {path.name}…", partial(_losses, case, path))
+        if any(in_place or loss not in told for loss in losses):
+            answers = [SAVE_AS, ANYWAY] if in_place else [ANYWAY]
+            answer = dialogs.ask(self._workspace, f"Saving {path.name} would drop:", losses, answers)
             if answer != ANYWAY:
-                return answer == SAVE_AS and self.save_as()
+                return answer == SAVE_AS and self.save_as(losses)
         saved = case.copy()
         if not self._write(path, partial(_write_case, saved, path)):
             return False
         self._document.saved(saved, path)
-        self.note_file()
         self._preferences.add_recent(path)
         self._document.noted.emit(f"Saved {path.name}.")
         return True
@@ -89,14 +80,8 @@ class Saving(QObject):
         case, home = case or self._document.case, self._document.path
         stem = case.source.path.stem if case.source else case.name
         name = re.sub(r"[^\w.-]+", "_", stem + ending).strip("_")
-        return (home.parent if home else self._preferences.folder) / f"{name}.xlsx"
-
-
-def _changed_at(path: Path | None) -> float | None:
-    try:
-        return path.stat().st_mtime if path else None
-    except OSError:
-        return None
+        path = (home.parent if home else self._preferences.folder) / f"{name}.xlsx"
+        return path.with_stem(f"{name}_case") if not ending and path.exists() else path
 
 
 def _losses(case: Case, path: Path) -> list[str]:

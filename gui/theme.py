@@ -39,7 +39,7 @@ class Theme:
         """The colour that a meaning keeps in every chart."""
         if role in _ROLE_SERIES:
             return self.series[_ROLE_SERIES[role]]
-        return {"reference": self.text, "alert": self.error, "other": self.border}.get(role, self.muted)
+        return {"reference": self.text, "alert": self.error}.get(role, self.muted)
 
 
 LIGHT = Theme(

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from engine.io.saving import write_case
 from openpyxl.chart import BarChart, Reference
-from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from engine.io.opening import read_case
+from engine.io.saving import write_case
 from engine.resources import samples
 from gui.saving import ANYWAY, SAVE_AS
 from tests.gui.driving import CTRL, at, checked, column, filled, press, small_case, type_into, type_text
@@ -42,7 +42,7 @@ def drop(window, path):
     data.setUrls([QUrl.fromLocalFile(str(path))])
     for kind in (QDragEnterEvent, QDropEvent):
         how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-        QApplication.sendEvent(window, kind(QPoint(400, 300), *how))
+        QApplication.sendEvent(window, kind(QPointF(400, 300), *how))
     QApplication.processEvents()
 
 
@@ -103,10 +103,12 @@ def test_a_save_that_would_drop_a_formula_says_so_and_offers_save_as(windows, us
 
 
 def test_a_file_that_changed_elsewhere_is_not_overwritten_unasked(edited, user, workbook):
-    os.utime(workbook, (0, 1e9))
+    book = openpyxl.load_workbook(workbook)
+    book.create_sheet("Theirs")
+    book.save(workbook)
     user.answers = [ANYWAY]
     assert edited.saving.save() and edited.saving.save()
-    assert "Another program" in user.read[0] and max_mw(workbook)[0] == 61
+    assert "another program" in user.read[0] and max_mw(workbook)[0] == 61
 
 
 @pytest.mark.parametrize(("code", "words"), [(errno.EACCES, "open in Excel"), (errno.ENOSPC, "disk is full")])
@@ -175,8 +177,8 @@ def test_a_dropped_price_file_joins_the_profiles_in_one_step(window, user, tmp_p
     (tmp_path / "made_up.csv").write_text("\n".join(lines), encoding="utf-8")
 
     def choose(dialog):
-        assert dialog.form.editors["series"].count() == 2
-        filled(series=dialog.form.editors["series"].itemText(1), name="price")(dialog)
+        assert dialog.form.editors["series"].count() == 6, "two zones, each with a price and its two parts"
+        filled(series="W", name="price")(dialog)
 
     user.answers = [choose]
     drop(window, tmp_path / "made_up.csv")
