@@ -3,7 +3,14 @@
 import threading
 from importlib import import_module
 
-_MODULES = ("pandas", "pyqtgraph", "gui.charts.plot_view", "gui.charts.map_view", "gui.results.page")
+_MODULES = (
+    "pandas",
+    "pyqtgraph",
+    "gui.charts.plot_view",
+    "gui.charts.map_view",
+    "gui.results.page",
+    "gui.results.sweep_dialog",
+)
 _loading = threading.Lock()
 loaded = threading.Event()
 

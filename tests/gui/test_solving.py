@@ -77,15 +77,16 @@ def test_a_window_that_is_killed_leaves_no_process(qtbot):
 
 @pytest.mark.slow
 def test_a_conflict_that_only_the_solver_finds_links_to_its_cells(window, qtbot):
-    type_into(window, "units", 0, "ramp_up_mw_h", "1")
-    type_text("1")
+    # Bus B needs 90 MW, and can have 50 + 9 of its own and 10 by the line.
+    type_into(window, "lines", 0, "limit_mw", "10")
+    type_into(window, "units", 1, "max_mw", "50")
     assert checked(qtbot, window) == []
     window.menus.solve.trigger()
     idle(qtbot, window)
     assert window.workspace.results.current_result().status == "infeasible"
     panel = window.workspace.problems
-    click_link(qtbot, panel, "(ramp_up_mw_h)")
-    assert window.workspace.current == "units" and window.workspace.editor.hint.objectName() == "error"
+    click_link(qtbot, panel, "(limit_mw)")
+    assert window.workspace.current == "lines" and window.workspace.editor.hint.objectName() == "error"
     type_text("100")
     checked(qtbot, window)
     assert "Before your last edits" in panel.list.toPlainText()
