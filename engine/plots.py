@@ -93,3 +93,5 @@ class NetworkMap:
     link_layers: tuple[MapLayer, ...] = ()
     """NaN where a link has no value, as a line with no limit has no loading."""
     vehicles: tuple[Vehicle, ...] = ()
+    directions: Values | None = None
+    """By link and period: 1 where the flow runs from its first node to its second, -1 the other way, 0 for none."""

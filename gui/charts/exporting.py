@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QRect, QSaveFile, QSize, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QRect, QSize, Qt
 from PySide6.QtGui import QAction, QColor, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QMessageBox, QToolButton, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QToolButton, QWidget
 
 from engine.case.problems import CaseError
-from gui import theme
+from engine.io.files import write_atomically
+from gui import dialogs, theme
 from gui.charts.canvas import Canvas
 from gui.charts.readout import Row, tab_separated
 
@@ -95,9 +96,7 @@ class Exportable(QWidget):
                 self._paint(painter, area)
         else:
             self.picture().save(content, "PNG")  # type: ignore[call-overload]
-        file = QSaveFile(str(path))
-        if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(content.data()) >= 0 and file.commit()):
-            raise CaseError(f"'{path.name}' could not be saved: {file.errorString()}. Choose another name or folder.")
+        write_atomically(path, bytes(content.data().data()))
 
     def ask_and_export(self) -> None:
         title = next((canvas.legend.title for canvas in self.canvases()), "")
@@ -107,10 +106,7 @@ class Exportable(QWidget):
         dialog.setDefaultSuffix(".png")
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_FILTERS[chosen]))
         try:
-            if dialog.exec():
+            if dialogs.run(dialog):
                 self.export(Path(dialog.selectedFiles()[0]))
         except CaseError as error:
-            warning = QMessageBox(QMessageBox.Icon.Warning, "Save picture", str(error), parent=self)
-            warning.setTextFormat(Qt.TextFormat.PlainText)
-            warning.exec()
-        dialog.deleteLater()
+            dialogs.tell(self, "The picture was not saved.", error.problems)

@@ -86,6 +86,22 @@ class Panel(Canvas):
         widest = max(metrics.horizontalAdvance(f"{end:,.0f}{decimals}") for end in self.y_range)
         return (self.y_axis.name_width or widest) + metrics.height() + 20
 
+    def share_scales(self, other: "Panel") -> None:
+        """Widen both panels to the same y range and colour scale, so that they can be compared by eye."""
+        if self._scale and other._scale and self.plot.heat_map and other.plot.heat_map:
+            values = np.append(self.plot.heat_map.values, other.plot.heat_map.values)
+            for panel in (self, other):
+                panel._scale = ColourScale(self._scale.axis, values, value_colours())
+                panel._add_marks()
+                panel.legend.show_entries(panel.plot.title, [*panel.legend.entries[:-1], panel._scale])
+        elif self.plot.y == other.plot.y:
+            drawn = [panel for panel in (self, other) if panel.items] or [self]
+            ends = [end for panel in drawn for end in panel.y_range]
+            for panel in (self, other):
+                panel.x_range = panel.x_range if panel.items else drawn[0].x_range
+                panel.y_range = min(ends), max(ends)
+                panel.fit()
+
     def toggle(self, index: int) -> None:
         """Hide a trace, or show it again."""
         if index < len(self.plot.traces):

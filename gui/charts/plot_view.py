@@ -1,6 +1,7 @@
 """Any list of plots, top to bottom."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
@@ -13,16 +14,20 @@ from gui.charts.panel import Panel
 from gui.charts.readout import Row, table_of
 from gui.text import label
 
+Arrangement = Literal["column", "grid", "pairs"]
+"""A grid has two abreast where there is room. Pairs always do, and each pair shares its scales."""
+
 _LEAST_HEIGHT = 190
 _TWO_ABREAST = 800
-"""The width from which plots of regions stand side by side."""
+"""The width from which a grid, or a column of regions, has two plots abreast."""
 
 
 class PlotView(Exportable):
     """Draws one panel for each turn of the event loop, and only once it is visible."""
 
-    def __init__(self) -> None:
+    def __init__(self, arrangement: Arrangement = "column") -> None:
         super().__init__()
+        self._arrangement = arrangement
         self.plots: list[Plot] = []
         self.panels: list[Panel] = []
         self.message = label("", "muted")
@@ -58,6 +63,10 @@ class PlotView(Exportable):
         theme.signals.changed.connect(self._redraw)
         self.show_plots([])
 
+    @property
+    def ready(self) -> bool:
+        return len(self.panels) == len(self.plots)
+
     def show_plots(self, plots: Sequence[Plot], when_empty: str = "") -> None:
         self.plots = list(plots)
         self.message.setText(when_empty)
@@ -84,7 +93,8 @@ class PlotView(Exportable):
 
     def _columns_wanted(self) -> int:
         regions = [plot for plot in self.plots if any(trace.style == "outline" for trace in plot.traces)]
-        return 2 if len(regions) == len(self.plots) > 1 and self.width() >= _TWO_ABREAST else 1
+        abreast = len(regions) == len(self.plots) > 1 or (self._arrangement == "grid" and len(self.plots) > 2)
+        return 2 if self._arrangement == "pairs" or (abreast and self.width() >= _TWO_ABREAST) else 1
 
     def _redraw(self) -> None:
         for row in range(self._grid.rowCount()):
@@ -94,7 +104,6 @@ class PlotView(Exportable):
             panel.hide()
             panel.deleteLater()
         self.panels = []
-        self._columns = self._columns_wanted()
         self._timer.start()
 
     def _draw_next(self) -> None:
@@ -103,12 +112,18 @@ class PlotView(Exportable):
             self._timer.start()
 
     def _add_panel(self) -> None:
+        if not self.panels:
+            self._columns = self._columns_wanted()
         panel = Panel(self.plots[len(self.panels)])
         names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
-        panel.setMinimumHeight(max(_LEAST_HEIGHT + 110 * (self._columns - 1), 90 + 20 * names))
+        panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))
         row, column = divmod(len(self.panels), self._columns)
         self._grid.addWidget(panel, row, column)
-        self._grid.setRowStretch(row, 3 if row == 0 and len(self.plots) == 2 else 2)
+        self._grid.setRowStretch(row, 3 if row == 0 and len(self.plots) == 2 * self._columns else 2)
+        self._grid.setColumnStretch(0, 1)
+        self._grid.setColumnStretch(1, self._columns - 1)
+        if self._arrangement == "pairs" and column:
+            panel.share_scales(self.panels[-1])
         panel.show()
         self.panels.append(panel)
         margin = max(each.margin_needed() for each in self.panels)
@@ -129,5 +144,5 @@ class PlotView(Exportable):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._hint.setVisible(self.width() > self._hint.sizeHint().width() + self.buttons.sizeHint().width() + 30)
-        if self._columns != self._columns_wanted():
+        if self.panels and self._columns != self._columns_wanted():
             self._redraw()

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from engine.plots import Axis, MapLayer, NetworkMap, Vehicle
 from engine.result import Result
 from engine.studies.clearing.inputs import ClearingInputs
@@ -34,8 +36,10 @@ def network_map(inputs: ClearingInputs, result: Result | None, stage: str) -> Ne
         values = by_period(result.table("flows", stage), "line", [*network.links], column, inputs.periods)
         return MapLayer(scale, abs(values), span)
 
+    flows = by_period(result.table("flows", stage), "line", [*network.links], "flow_mw", inputs.periods)
     return replace(
         network,
+        directions=np.sign(flows.round(6)),
         periods=inputs.periods,
         node_layers=(at_buses("lmp", Axis("LMP", "$/MWh")), at_buses("congestion", Axis("Congestion part", "$/MWh"))),
         link_layers=(

@@ -1,0 +1,188 @@
+"""Paints a network map in pixels, so that markers and names keep their size at any zoom."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
+
+from engine.plots import Values
+from gui import theme
+from gui.charts.looks import ColourScale, faded
+from gui.charts.map_geometry import Geometry
+from gui.charts.map_layout import Points
+from gui.charts.readout import number
+
+_MOST_NAMES, _MOST_VALUES, _SHADES = 130, 30, 24
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """One period of a layer."""
+
+    scale: ColourScale
+    values: Values
+
+    def shades(self) -> tuple[np.ndarray, list[QColor]]:
+        """Each item's index into a few colours; -1 where it has no value."""
+        shades = np.nan_to_num(np.round(self.scale.shares(self.values) * _SHADES), nan=-1).astype(int)
+        return shades, [self.scale.colour(shade / _SHADES) for shade in range(_SHADES + 1)]
+
+
+def rail_colour() -> str:
+    return theme.current().series[3]
+
+
+def _point(point: complex) -> QPointF:
+    return QPointF(point.real, point.imag)
+
+
+def _polygon(points: Points) -> QPolygonF:
+    return QPolygonF([_point(point) for point in points.tolist()])
+
+
+def _square(centre: complex, reach: float) -> QRectF:
+    return QRectF(centre.real - reach, centre.imag - reach, 2 * reach, 2 * reach)
+
+
+class MapDrawing(pg.GraphicsObject):
+    def __init__(self, box: pg.ViewBox, font: QFont) -> None:
+        super().__init__()
+        self._box, self._font = box, font
+        self.geometry: Geometry | None = None
+        self.period = 0
+        self.node_colouring: Colouring | None = None
+        self.link_colouring: Colouring | None = None
+        self._taken: list[QRectF] = []
+        self.setParentItem(box)
+        box.sigResized.connect(self.refresh)
+        box.sigTransformChanged.connect(self.refresh)
+
+    def refresh(self, *_: object) -> None:
+        self.prepareGeometryChange()
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._box.rect()
+
+    def pixels(self, points: Points) -> Points:
+        view = self._box.childTransform()
+        return points.real * view.m11() + view.dx() + 1j * (points.imag * view.m22() + view.dy())
+
+    def _in_view(self, points: Points) -> np.ndarray:
+        area = self._box.rect().adjusted(-10, -10, 10, 10)
+        across = (area.left() < points.real) & (points.real < area.right())
+        return np.flatnonzero(across & (area.top() < points.imag) & (points.imag < area.bottom()))
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if not (geometry := self.geometry):
+            return
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setFont(self._font)
+        nodes = self.pixels(geometry.nodes)
+        visible = self._in_view(nodes)
+        area = self._box.width() * self._box.height()
+        radius = float(np.clip(0.125 * np.sqrt(area / max(len(visible), 1)), 2.5, 12))
+        self._paint_links(painter, geometry, radius)
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.setPen(QPen(QColor(rail_colour()), 2, Qt.PenStyle.DashLine))
+        for track in geometry.tracks:
+            painter.drawPolyline(_polygon(self.pixels(track)))
+        stations = self.pixels(np.array(list(geometry.stations.values()), dtype=complex))
+        painter.setPen(QPen(QColor(rail_colour()), 2))
+        painter.setBrush(QColor(theme.current().background))
+        for station in stations.tolist():
+            painter.drawRoundedRect(_square(station, radius + 4), 3, 3)
+        self._paint_nodes(painter, nodes, visible, radius)
+
+        named = visible.tolist() if len(visible) <= _MOST_NAMES else []
+        self._taken = [_square(nodes[index], radius) for index in named]
+        self._paint_vehicles(painter, geometry, radius)
+        for name, station in zip(geometry.stations, stations.tolist(), strict=True):
+            self._paint_name(painter, name, station, radius + 5, rail_colour())
+        names, colouring = list(geometry.network.nodes), self.node_colouring
+        at_station = set(geometry.network.stations.values())
+        for index in named:
+            value = f": {number(colouring.values[index])}" if colouring and len(named) <= _MOST_VALUES else ""
+            clear = radius + (5 if names[index] in at_station else 1)
+            self._paint_name(painter, self._short(painter, names[index]) + value, nodes[index], clear, None)
+
+    def _paint_links(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
+        links = self.pixels(geometry.links)
+        shades, colours = self.link_colouring.shades() if self.link_colouring else (np.full(len(links), -1), [])
+        directions = geometry.network.directions
+        for shade in np.unique(shades).tolist():
+            colour = colours[shade] if shade >= 0 else faded(theme.current().muted, 150)
+            width = max(1.0, radius / 6 * (1 + 1.5 * (max(shade, 0) / _SHADES) ** 3))
+            if shade > 0.8 * _SHADES:
+                width = max(width, 2.2)
+            unrated = shade < 0 and self.link_colouring is not None and radius > 4
+            painter.setPen(QPen(colour, width, Qt.PenStyle.DotLine if unrated else Qt.PenStyle.SolidLine))
+            chosen = shades == shade
+            ends = links[chosen & ~geometry.bent][:, [0, -1]].tolist()
+            painter.drawLines([QLineF(start.real, start.imag, end.real, end.imag) for start, end in ends])
+            for link in links[chosen & geometry.bent]:
+                painter.drawPolyline(_polygon(link if radius > 4 else link[::4]))
+            if directions is not None and radius > 6:
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(colour)
+                self._paint_arrows(painter, links[chosen], directions[chosen, self.period], 4 + 1.3 * width)
+
+    def _paint_arrows(self, painter: QPainter, links: Points, directions: Values, size: float) -> None:
+        middles, ways = links[:, links.shape[1] // 2], (links[:, -1] - links[:, 0]) * directions
+        for index in self._in_view(middles):
+            if abs(ways[index]) > 7 * size:
+                head = np.array([1, -0.8 + 0.75j, -0.8 - 0.75j]) * size * ways[index] / abs(ways[index])
+                painter.drawPolygon(_polygon(middles[index] + head))
+
+    def _paint_nodes(self, painter: QPainter, nodes: Points, visible: np.ndarray, radius: float) -> None:
+        colours = theme.current()
+        shades, fills = self.node_colouring.shades() if self.node_colouring else (np.full(len(nodes), -1), [])
+        painter.setPen(QPen(faded(colours.text, 170 if radius > 4 else 80), 1 if radius > 4 else 0))
+        for shade in np.unique(shades[visible]).tolist():
+            painter.setBrush(fills[shade] if shade >= 0 else QColor(colours.accent))
+            for node in nodes[visible[shades[visible] == shade]].tolist():
+                painter.drawEllipse(_point(node), radius, radius)
+
+    def _paint_vehicles(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
+        """A train is a tag that points at its place. Trains at one place stack upwards."""
+        metrics, below = painter.fontMetrics(), Counter[complex]()
+        places = self.pixels(geometry.vehicles(self.period)).tolist()
+        for vehicle, place in zip(geometry.network.vehicles, places, strict=True):
+            origin, destination, _ = vehicle.legs[self.period]
+            tip = place - 1j * (radius + 5 if origin == destination else 4)
+            text = self._short(painter, vehicle.name)
+            width, height = metrics.horizontalAdvance(text) + 14, metrics.height() + 5
+            tag = QRectF(tip.real - width / 2, tip.imag - 6 - height - below[place] * (height + 1), width, height)
+            below[place] += 1
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(theme.current().text))
+            painter.drawRoundedRect(tag, 4, 4)
+            painter.drawPolygon(_polygon(tip + np.array([0, -5 - 7j, 5 - 7j])))
+            if origin != destination:
+                painter.drawEllipse(_point(place), 4, 4)
+            painter.setPen(QColor(theme.current().background))
+            painter.drawText(tag, _CENTRED, text)
+            self._taken.append(tag)
+
+    def _short(self, painter: QPainter, name: str) -> str:
+        return painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 130)
+
+    def _paint_name(self, painter: QPainter, text: str, at: complex, clear: float, colour: str | None) -> None:
+        """Beside its marker wherever there is room, or not at all."""
+        metrics = painter.fontMetrics()
+        width, height = metrics.horizontalAdvance(text) + 4, metrics.height()
+        below, above = 1j * (clear + height / 2), -1j * (clear + height / 2)
+        right, left = clear + 1 + width / 2, -clear - 1 - width / 2
+        for shift in (left, right, below, above) if colour else (below, right, left, above):
+            box = QRectF(0, 0, width, height)
+            box.moveCenter(_point(at + shift))
+            if self._box.rect().contains(box) and not any(map(box.adjusted(1, 1, -1, -1).intersects, self._taken)):
+                painter.fillRect(box.adjusted(0, 1, 0, -1), faded(theme.current().background, 190))
+                painter.setPen(QColor(colour or theme.current().text))
+                painter.drawText(box, _CENTRED, text)
+                self._taken.append(box)
+                return

@@ -1,0 +1,63 @@
+"""Where each part of a network map lies, in the case's own coordinates."""
+
+from collections import Counter
+
+import numpy as np
+
+from engine.plots import NetworkMap
+from gui.charts.map_layout import Points, lay_out
+
+_ALONG = np.linspace(0, 1, 17)
+_TRACK_BEND, _PARALLEL_BEND = 0.2, 0.07
+
+
+def along(start: complex, end: complex, bend: float, share: float | np.ndarray) -> Points:
+    """Points on an arc whose middle lies `bend` of its length to the left of the straight way."""
+    return np.asarray(start + (end - start) * (share + 4j * bend * share * (1 - share)))
+
+
+class Geometry:
+    """Tracks and parallel lines are arcs, so that none hides another."""
+
+    def __init__(self, network: NetworkMap) -> None:
+        self.network = network
+        index = {name: number for number, name in enumerate(network.nodes)}
+        junctions = [name for name, bus in network.stations.items() if bus is None]
+        at = {name: len(index) + number for number, name in enumerate(junctions)}
+        at |= {name: index[bus] for name, bus in network.stations.items() if bus is not None}
+        ends = [(index[start], index[end]) for start, end in network.links.values()]
+        spurs = [(at[start], at[end]) for start, end in network.tracks if max(at[start], at[end]) >= len(index)]
+        given = [None if point is None else complex(*point) for point in network.nodes.values()]
+        self.automatic = None in given
+        self.points = lay_out((*given, *[None] * len(junctions)), (*ends, *spurs))
+        self.nodes = self.points[: len(index)]
+        self.stations = {name: complex(self.points[at[name]]) for name in network.stations}
+
+        total, seen = Counter(map(frozenset, ends)), Counter[frozenset[int]]()
+        bends = []
+        for start, end in ends:
+            pair = frozenset((start, end))
+            bends.append(2 * _PARALLEL_BEND * (seen[pair] - (total[pair] - 1) / 2) * (1 if start < end else -1))
+            seen[pair] += 1
+        self.bent = np.array(bends) != 0
+        starts, stops = self.points[np.array(ends, dtype=int).reshape(-1, 2).T][:, :, None]
+        self.links = along(starts, stops, np.array(bends)[:, None], _ALONG)  # type: ignore[arg-type]
+        """One row of points for each link."""
+        self.tracks = [self.on_track(start, end, _ALONG) for start, end in network.tracks]
+
+    def on_track(self, origin: str, destination: str, share: float | np.ndarray) -> Points:
+        """Tracks bend away from the middle of the railway, the same way in both directions."""
+        if origin > destination:
+            origin, destination, share = destination, origin, 1 - share
+        start, end = self.stations[origin], self.stations[destination]
+        inwards = np.mean(list(self.stations.values())) - start
+        middle_is_left = (inwards * (end - start).conjugate()).imag > 0
+        return along(start, end, -_TRACK_BEND if middle_is_left else _TRACK_BEND, share)
+
+    def vehicles(self, period: int) -> Points:
+        return np.array([self.on_track(*vehicle.legs[period]) for vehicle in self.network.vehicles], dtype=complex)
+
+    def extent(self) -> tuple[complex, complex]:
+        """The south-west and north-east corners."""
+        points = np.concatenate([self.points, self.links[self.bent].ravel(), *self.tracks])
+        return complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())

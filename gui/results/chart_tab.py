@@ -1,0 +1,41 @@
+"""One of a study's charts, built on another thread."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from engine.plots import Plot
+from engine.result import Result
+from engine.studies.study import Chart
+from gui.background import Latest
+from gui.charts.plot_view import Arrangement, PlotView
+
+
+def plots_of(chart: Chart, result: Result, stage: str | None, run: str = "") -> list[Plot]:
+    """Each title names the run and the stage where they matter, since a picture travels without the window."""
+    stage = stage if stage in result.stages else next(iter(result.stages), "")
+    before = ("" if result.verified else "Not verified. ") + (f"{run}: " if run else "")
+    after = f" ({stage})" if len(result.stages) > 1 else ""
+    return [replace(plot, title=f"{before}{plot.title}{after}") for plot in chart.plots(result, stage)]
+
+
+class ChartTab(PlotView):
+    def __init__(self, arrangement: Arrangement = "column") -> None:
+        super().__init__(arrangement)
+        self._when_empty = ""
+        self._work = Latest(self)
+        self._work.done.connect(self._show)
+        self._work.failed.connect(self._fail)
+
+    @property
+    def ready(self) -> bool:
+        return not self._work.busy and super().ready
+
+    def build(self, plots: Callable[[], list[Plot]], when_empty: str) -> None:
+        self._when_empty = when_empty
+        self._work.run(plots)
+
+    def _show(self, plots: list[Plot]) -> None:
+        self.show_plots(plots, self._when_empty)
+
+    def _fail(self, error: Exception) -> None:
+        self.show_plots([], f"This chart could not be drawn: {error}")

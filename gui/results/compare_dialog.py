@@ -1,0 +1,36 @@
+"""Choose the runs to compare."""
+
+from collections.abc import Collection, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
+
+from gui.text import label
+
+
+class CompareDialog(QDialog):
+    def __init__(self, names: Sequence[str], ticked: Collection[str], parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Compare runs")
+        self.setMinimumWidth(440)
+        self.runs = QListWidget(spacing=2, dragDropMode=QListWidget.DragDropMode.InternalMove)
+        for name in names:
+            state = Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked
+            QListWidgetItem(name, self.runs).setCheckState(state)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.go = buttons.addButton("Compare", QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.runs.itemChanged.connect(self._check)
+        layout = QVBoxLayout(self)
+        text = "Tick two or more runs. Changes are measured from the first; drag a run to change the order."
+        for widget in (label(text, wrap=True), self.runs, buttons):
+            layout.addWidget(widget)
+        self._check()
+
+    def chosen(self) -> list[str]:
+        items = map(self.runs.item, range(self.runs.count()))
+        return [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
+
+    def _check(self) -> None:
+        self.go.setEnabled(len(self.chosen()) > 1)

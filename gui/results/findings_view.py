@@ -1,0 +1,115 @@
+"""What any analysis, sweep or comparison found."""
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QPushButton,
+    QScrollArea,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from engine.studies.study import Findings
+from gui.charts.plot_view import PlotView
+from gui.results.frame_view import FrameView
+from gui.results.side_by_side import SideBySide
+from gui.text import label
+
+_MOST_ROWS = 24
+"""A longer table scrolls by itself."""
+
+
+class FindingsView(QWidget):
+    run_requested = Signal(str)
+
+    def __init__(self, findings: Findings, tables_first: bool = False) -> None:
+        super().__init__()
+        self.findings = findings
+        self.conclusion = label(findings.conclusion, wrap=True)
+        self.conclusion.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.conclusion.setContentsMargins(2, 2, 2, 4)
+        self.tabs = QTabWidget(documentMode=True)
+        self.plots, self.tables = PlotView("grid"), _Tables(findings)
+        self.plots.show_plots(findings.plots)
+        solved = {name: run for name, run in findings.runs.items() if run.solved}
+        self.side_by_side = SideBySide(solved) if len(solved) > 1 else None
+        pages = [("Charts", self.plots, findings.plots), ("Tables", self.tables, findings.tables)]
+        for title, page, content in reversed(pages) if tables_first else pages:
+            if content:
+                self.tabs.addTab(page, title)
+        if self.side_by_side:
+            self.tabs.addTab(self.side_by_side, "Side by side")
+        self.runs = QComboBox(maxVisibleItems=20, minimumContentsLength=24, accessibleName="Run to open")
+        self.runs.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.runs.addItems(list(findings.runs))
+        self.open = QPushButton("Open run")
+        self.open.clicked.connect(self._open)
+        if findings.runs:
+            corner = QWidget(self)
+            row = QHBoxLayout(corner)
+            row.setContentsMargins(8, 0, 0, 1)
+            row.addWidget(self.runs)
+            row.addWidget(self.open)
+            self.tabs.setCornerWidget(corner)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.conclusion)
+        layout.addWidget(self.tabs, 1)
+
+    def _open(self) -> None:
+        self.run_requested.emit(self.runs.currentText())
+
+
+class _Tables(QScrollArea):
+    """All the tables down one page, added one for each turn of the event loop."""
+
+    def __init__(self, findings: Findings) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.views: dict[str, FrameView] = {}
+        self._waiting = list(findings.tables.items())
+        self._alone = len(self._waiting) == 1
+        self._timer = QTimer(self, singleShot=True, interval=0)
+        self._timer.timeout.connect(self._add_next)
+        sheet = QWidget()
+        self._column = QVBoxLayout(sheet)
+        self.setWidget(sheet)
+
+    @property
+    def ready(self) -> bool:
+        return not self._waiting
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._timer.start()
+
+    def _add_next(self) -> None:
+        if not self._waiting:
+            return
+        title, frame = self._waiting.pop(0)
+        heading = QHBoxLayout()
+        heading.addWidget(label(title, scale=1.1), 1)
+        self._column.addLayout(heading)
+        if frame.empty:
+            self._column.addWidget(label("None.", "muted"))
+        else:
+            view = self.views[title] = FrameView()
+            view.show_frame(frame)
+            copy = QToolButton()
+            copy.setText("Copy table")
+            copy.clicked.connect(view.copy_all)
+            heading.addWidget(copy)
+            self._column.addWidget(view, 1)
+            if not self._alone:
+                rows = min(len(frame), _MOST_ROWS) * view.verticalHeader().defaultSectionSize()
+                wide = view.horizontalHeader().length() > self.width() - 60
+                bar = view.horizontalScrollBar().sizeHint().height() if wide else 0
+                view.setFixedHeight(rows + view.horizontalHeader().sizeHint().height() + bar + 3)
+        if self._waiting:
+            self._timer.start()
+        elif not (self._alone and self.views):
+            self._column.addStretch(1)

@@ -1,0 +1,155 @@
+"""One run: its summary, its study's charts, its map and its tables. A tab is filled when it is first seen."""
+
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QWidget
+
+from engine.result import Result
+from engine.studies import study_of
+from engine.studies.study import Chart, Study
+from gui.background import Latest
+from gui.charts.map_view import MapView
+from gui.results.chart_tab import ChartTab, plots_of
+from gui.results.summary import Summary
+from gui.results.tables_view import TablesView
+from gui.text import label, menu_text
+
+SUMMARY, MAP, TABLES = "(summary)", "(map)", "(tables)"
+
+
+def charts_that_apply(result: Result) -> list[Chart]:
+    """Those with something to show or to say. One that fails is kept, so that its tab can give the reason."""
+
+    def applies(chart: Chart) -> bool:
+        with suppress(Exception):
+            return bool(chart.when_empty or plots_of(chart, result, None))
+        return True
+
+    return list(filter(applies, study_of(result.case).charts)) if result.solved else []
+
+
+class _Slot(QWidget):
+    """Holds a tab's place until its view is needed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view: QWidget | None = None
+        self.showing: tuple[Result, str] | None = None
+        self.row = QHBoxLayout(self)
+        self.row.setContentsMargins(0, 0, 0, 0)
+
+
+class RunView(QTabWidget):
+    place_activated = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__(documentMode=True)
+        self._result: Result | None = None
+        self._study: Study | None = None
+        self._slots: dict[str, _Slot] = {}
+        self._wanted = SUMMARY
+        """The tab that the user last chose. It comes back after a run that lacks it."""
+        self._arranging = False
+        self._work = Latest(self)
+        self._work.done.connect(self._offer)
+        self.summary = Summary()
+        self.summary.place_activated.connect(self.place_activated)
+        self.addTab(self.summary, "Summary")
+        self.stage = QComboBox(maxVisibleItems=20, accessibleName="Stage")
+        self.stage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.stage.currentIndexChanged.connect(self._fill)
+        self._corner = QWidget()
+        row = QHBoxLayout(self._corner)
+        row.setContentsMargins(8, 0, 0, 1)
+        row.addWidget(label("Stage"))
+        row.addWidget(self.stage)
+        self.setCornerWidget(self._corner, Qt.Corner.TopRightCorner)
+        self.currentChanged.connect(self._tab_chosen)
+
+    @property
+    def ready(self) -> bool:
+        """Whether the tab in view is drawn."""
+        return not self._work.busy and getattr(self.current_view(), "ready", True)
+
+    def current_view(self) -> QWidget | None:
+        page = self.currentWidget()
+        return page.view if isinstance(page, _Slot) else page
+
+    def tab_names(self) -> list[str]:
+        return [SUMMARY, *(name for name, slot in self._slots.items() if self.isTabVisible(self.indexOf(slot)))]
+
+    def show_tab(self, name: str) -> QWidget | None:
+        """By a chart's name, or SUMMARY, MAP or TABLES."""
+        self.setCurrentWidget(self._slots.get(name, self.summary))
+        return self.current_view()
+
+    def show_result(self, result: Result, early: bool = False) -> None:
+        self._result, self._arranging = result, True
+        self.summary.show_result(result, early)
+        if (study := study_of(result.case)) is not self._study:
+            self._make_tabs(study)
+        optional = {chart.name for chart in study.charts if not chart.when_empty}
+        for name, slot in self._slots.items():
+            if not (result.solved and name in optional):
+                self.setTabVisible(self.indexOf(slot), result.solved)
+        stage = self.stage.currentText()
+        self.stage.clear()
+        self.stage.addItems(result.stages)
+        self.stage.setCurrentText(stage)
+        self._settle()
+        self._work.run(partial(charts_that_apply, result))
+
+    def _make_tabs(self, study: Study) -> None:
+        for slot in self._slots.values():
+            self.removeTab(self.indexOf(slot))
+            slot.deleteLater()
+        titles = {chart.name: chart.title for chart in study.charts}
+        titles |= {MAP: "Map", TABLES: "Tables"} if study.network_map else {TABLES: "Tables"}
+        self._study, self._slots = study, {name: _Slot() for name in titles}
+        for name, title in titles.items():
+            self.setTabVisible(self.addTab(self._slots[name], menu_text(title)), False)
+
+    def _offer(self, charts: list[Chart]) -> None:
+        assert self._study
+        self._arranging = True
+        for chart in self._study.charts:
+            self.setTabVisible(self.indexOf(self._slots[chart.name]), chart in charts)
+        self._settle()
+
+    def _settle(self) -> None:
+        good = self._result is not None and self._result.verified
+        self.show_tab(self._wanted if good and self._wanted in self.tab_names() else SUMMARY)
+        self._arranging = False
+        self._fill()
+
+    def _current_name(self) -> str:
+        return next((name for name, slot in self._slots.items() if slot is self.currentWidget()), SUMMARY)
+
+    def _tab_chosen(self) -> None:
+        if not self._arranging:
+            self._wanted = self._current_name()
+            self._fill()
+
+    def _fill(self) -> None:
+        result, name, stage = self._result, self._current_name(), self.stage.currentText()
+        if self._arranging or result is None:
+            return
+        self._corner.setVisible(len(result.stages) > 1 and name != SUMMARY)
+        slot = self._slots.get(name)
+        if slot is None or slot.showing == (result, stage):
+            return
+        if slot.view is None:
+            slot.view = MapView() if name == MAP else TablesView() if name == TABLES else ChartTab()
+            slot.row.addWidget(slot.view)
+        same_run, slot.showing = slot.showing and slot.showing[0] is result, (result, stage)
+        if isinstance(slot.view, MapView):
+            slot.view.show_case(result.case, result, stage)
+        elif isinstance(slot.view, TablesView):
+            slot.view.show_result(result, stage or None)
+        elif isinstance(slot.view, ChartTab):
+            chart = next(chart for chart in study_of(result.case).charts if chart.name == name)
+            if not same_run:
+                slot.view.show_plots([])
+            slot.view.build(partial(plots_of, chart, result, stage), chart.when_empty)

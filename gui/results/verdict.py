@@ -1,0 +1,66 @@
+"""How far a result can be trusted, in words and in colour."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QLabel
+
+from engine.result import Result
+from engine.studies.study import Quantity
+from gui import theme
+from gui.charts.looks import faded
+
+Tone = Literal["good", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    tone: Tone
+    headline: str
+    meaning: str
+
+
+def verdict_of(result: Result, early: bool = False) -> Verdict:
+    if result.status == "infeasible":
+        return Verdict("error", "Infeasible", "No schedule can meet all of the case's limits.")
+    if not result.solved:
+        return Verdict("error", "No solution", "The solve ended before it found a schedule.")
+    if not result.verified:
+        return Verdict("error", "Failed verification", "This result breaks the case's own rules. Do not rely on it.")
+    gap = "no proved gap" if result.gap is None else f"gap {result.gap:.2%}"
+    checked = "An independent check confirmed every limit and balance, and the objective."
+    if early:
+        return Verdict("warning", f"Best so far, verified, {gap}", f"The solver is looking for a better one. {checked}")
+    if result.status == "optimal":
+        return Verdict("good", f"Optimal, verified, {gap}", checked)
+    return Verdict("warning", f"Feasible, verified, {gap}", f"A better schedule may exist. {checked}")
+
+
+def figure_text(quantity: Quantity, value: float) -> str:
+    decimals = quantity.decimals or 0
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"
+
+
+class Notice(QLabel):
+    """A tinted strip of plain text. With no text it is hidden."""
+
+    def __init__(self, wrap: bool = True) -> None:
+        super().__init__(wordWrap=wrap, textFormat=Qt.TextFormat.PlainText)
+        self.tone: Tone = "warning"
+        theme.signals.changed.connect(self._tint)
+        self.hide()
+
+    def say(self, text: str, tone: Tone) -> None:
+        self.tone = tone
+        self.setText(text)
+        self.setVisible(bool(text))
+        self._tint()
+
+    def _tint(self) -> None:
+        colour = getattr(theme.current(), self.tone)
+        fill = faded(colour, 34).name(QColor.NameFormat.HexArgb)
+        style = f"Notice {{ color: {colour}; background: {fill}; border-radius: 4px; padding: 4px 8px; }}"
+        if style != self.styleSheet():
+            self.setStyleSheet(style)
