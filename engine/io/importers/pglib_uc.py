@@ -6,6 +6,7 @@ from engine.case.case import Case
 from engine.io.importers import costs
 from engine.io.importers.draft import Draft
 from engine.io.importers.records import Record, read_json
+from engine.io.importers.switching import Switching
 
 BUS = "System"
 JUST_SWITCHED_H = 0.001
@@ -47,6 +48,13 @@ def _thermal(draft: Draft, name: str, unit: Record, holds_reserve: bool) -> None
     shutdown, min_down = min(unit.number("ramp_shutdown_limit"), high), unit.number("time_down_minimum")
     hours_on, hours_off, initial_mw = map(unit.number, ("time_up_t0", "time_down_t0", "power_output_t0"))
     was_on = bool(unit.number("unit_on_t0"))
+    switching = Switching(
+        startup_mw=min(unit.number("ramp_startup_limit"), low + ramp_up),
+        shutdown_mw=min(shutdown, low + ramp_down),
+        min_up_h=unit.number("time_up_minimum"),
+        min_down_h=min_down,
+        initial_h=max(hours_on, JUST_SWITCHED_H) if was_on else -max(hours_off, JUST_SWITCHED_H),
+    )
     draft.add(
         "units",
         name=name,
@@ -57,11 +65,7 @@ def _thermal(draft: Draft, name: str, unit: Record, holds_reserve: bool) -> None
         **costs.startup_cells(draft, name, tiers),
         ramp_up_mw_h=ramp_up,
         ramp_down_mw_h=ramp_down,
-        startup_mw=min(unit.number("ramp_startup_limit"), low + ramp_up, high),
-        shutdown_mw=min(shutdown, low + ramp_down),
-        min_up_h=unit.number("time_up_minimum"),
-        min_down_h=min_down,
-        initial_h=max(hours_on, JUST_SWITCHED_H) if was_on else -max(hours_off, JUST_SWITCHED_H),
+        **switching.cells(draft, name, low, high, len(draft.periods)),
         initial_mw=initial_mw if was_on else None,
         must_run=bool(unit.number("must_run")),
     )

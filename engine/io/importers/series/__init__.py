@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
@@ -66,7 +67,9 @@ def series_in(path: str | Path) -> list[str]:
         return list(read_series(path).series)
     except CaseError:
         # The order of day and month does not bear on the names, and is asked for along with the series.
-        return list(read_series(path, day_first=True).series)
+        with suppress(CaseError):
+            return list(read_series(path, day_first=True).series)
+        raise
 
 
 def read(path: Path, options: FileOptions) -> Case:
@@ -171,13 +174,15 @@ def _start(file: SeriesFile, series: TimeSeries, sheet: Sheet, day: date | None,
 
 
 def _profile_name(sheet: Sheet, given: str, series: TimeSeries, notes: list[str]) -> str:
-    name = given or series.name
-    existing = next((column for column in sheet.columns if column.casefold() == name.casefold()), None)
-    if name.casefold() == "period" or (existing and not given):
-        raise CaseError(f"The profiles sheet has a column '{name}' already. Set the option 'name'.")
-    if existing:
-        notes.append(f"The earlier values of the profile '{existing}' were replaced.")
-    return existing or name
+    existing = {column.casefold(): column for column in ("period", *sheet.columns)}
+    if not given:
+        numbered = (f"{series.name} {number}" for number in range(2, len(existing) + 2))
+        return next(name for name in (series.name, *numbered) if name.casefold() not in existing)
+    if given.casefold() == "period":
+        raise CaseError("The column 'period' labels the periods. Give the profile another name.")
+    if given.casefold() in existing:
+        notes.append(f"The earlier values of the profile '{existing[given.casefold()]}' were replaced.")
+    return existing.get(given.casefold(), given)
 
 
 def _follow_clock(sheet: Sheet, series: TimeSeries, start: int, notes: list[str]) -> None:

@@ -98,8 +98,8 @@ def clock_that_fits(clocks: Sequence[int]) -> tuple[Clock, str]:
     step = max(steps, key=steps.__getitem__, default=HOUR)
     jumps = [(before, after) for before, after in pairs if abs(after - before - step) == HOUR]
     for region, name in _RULES.items() if jumps else ():
-        clock = Clock.named(name)
-        clock.base = min(clock.offsets_of(clocks[0] + months * 182 * DAY)[0] for months in (0, 1))
+        named = Clock.named(name)
+        clock = Clock(named.zone, base=min(named.offsets_of(clocks[0] + days * DAY)[0] for days in (0, 120, 240)))
         explained = (
             (after - clock.offsets_of(after)[1]) - (before - clock.offsets_of(before)[0]) for before, after in jumps
         )

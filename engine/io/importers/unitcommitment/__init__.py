@@ -8,6 +8,7 @@ from pathlib import Path
 
 from engine.case.case import Case
 from engine.case.problems import CaseError
+from engine.io import limits
 from engine.io.importers.draft import Draft
 from engine.io.importers.records import Record, read_json
 from engine.io.importers.unitcommitment import grid, resources, units
@@ -52,6 +53,9 @@ def _instance(draft: Draft, file: Record) -> Instance:
     if len(counts) > 1:
         raise parameters.fault(horizons[0], f"and '{horizons[-1]}' differ. Delete one of them.")
     instance = Instance(draft, file, counts.pop(), step / 60)
+    items = sum(len(section) for section in file.values.values() if isinstance(section, dict))
+    if items * instance.periods > 5 * limits.MAX_CELLS:
+        raise parameters.fault(horizons[0], f"is too long for the file's {items:,} items. Shorten it.")
     draft.periods = range(1, instance.periods + 1)
     draft.settings |= {"period_hours": instance.hours, "base_mva": parameters.number("Base MVA", 100)}
     penalty = instance.constant(parameters, "Power balance penalty ($/MW)", "the system", 1000)

@@ -8,6 +8,7 @@ from engine.case.case import Cell
 from engine.io.importers import costs
 from engine.io.importers.costs import Point
 from engine.io.importers.records import Record
+from engine.io.importers.switching import Switching
 from engine.io.importers.unitcommitment.instance import Instance
 from engine.io.importers.unitcommitment.resources import add_profiled
 
@@ -40,40 +41,50 @@ def _thermal(instance: Instance, name: str, unit: Record, reserves: Sequence[str
         return
     outputs = [instance.steady([mw for mw, _ in point], CURVE_MW, name) for point in zip(*curves, strict=True)]
     curves = [[(mw, cost) for mw, (_, cost) in zip(outputs, curve, strict=True)] for curve in curves]
-    high = outputs[-1]
+    low, high = outputs[0], outputs[-1]
     delays, prices = _paired(unit, "Startup delays (h)", "Startup costs ($)", [1], [0])
     tiers = [
         (unit.as_number("Startup delays (h)", delay), unit.as_number("Startup costs ($)", price))
         for delay, price in zip(delays, prices, strict=True)
     ]
     ramp_up, ramp_down = unit.limit("Ramp up limit (MW)"), unit.limit("Ramp down limit (MW)")
-    startup, shutdown = unit.limit("Startup limit (MW)"), unit.limit("Shutdown limit (MW)")
-    initial_h, initial_mw = unit.limit("Initial status (h)"), unit.limit("Initial power (MW)")
-    if initial_h == 0:
-        raise unit.fault("Initial status (h)", "is 0. Enter the hours on (positive) or off (negative).")
+    switching = _switching(instance, name, unit, low)
+    initial_mw = unit.limit("Initial power (MW)")
     draft.add(
         "units",
         name=name,
         bus=instance.bus(unit),
         max_mw=high,
-        min_mw=outputs[0],
+        min_mw=low,
         **_cost_cells(instance, name, curves),
         **costs.startup_cells(draft, name, tiers),
         shutdown_cost=unit.limit("Shutdown cost ($)"),
         ramp_up_mw_h=ramp_up and ramp_up / instance.hours,
         ramp_down_mw_h=ramp_down and ramp_down / instance.hours,
-        startup_mw=startup and min(startup, high),
-        shutdown_mw=shutdown and min(shutdown, high),
-        min_up_h=unit.number("Minimum uptime (h)", 1),
-        min_down_h=unit.number("Minimum downtime (h)", 1),
-        initial_h=initial_h,
-        initial_mw=initial_mw if initial_h and initial_h > 0 else None,
+        **switching.cells(draft, name, low, high, instance.periods * instance.hours),
+        initial_mw=initial_mw if (switching.initial_h or 0) > 0 else None,
         must_run=must_run,
     )
     eligible = unit.items("Reserve eligibility", [])
     provides = [instance.series(unit, f"Provides {what}?", True) for what in ("spinning reserves", "flexible capacity")]
     if any(reserve not in eligible for reserve in reserves) or not all(map(all, provides)):
         draft.warn("Reserves", "Every running unit may hold reserve here, though the file bars", name)
+
+
+def _switching(instance: Instance, name: str, unit: Record, low: float) -> Switching:
+    startup, shutdown = (unit.limit(f"{switch} limit (MW)") for switch in ("Startup", "Shutdown"))
+    if startup is not None and startup < low:
+        note = "A start-up limit below least output was raised to it, as UnitCommitment.jl does, for"
+        instance.draft.warn("Units", note, name)
+    if (initial_h := unit.limit("Initial status (h)")) == 0:
+        raise unit.fault("Initial status (h)", "is 0. Enter the hours on (positive) or off (negative).")
+    return Switching(
+        startup_mw=math.inf if startup is None else max(startup, low),
+        shutdown_mw=math.inf if shutdown is None else shutdown,
+        min_up_h=unit.number("Minimum uptime (h)", 1),
+        min_down_h=unit.number("Minimum downtime (h)", 1),
+        initial_h=initial_h,
+    )
 
 
 def _paired(unit: Record, first: str, second: str, *defaults: list[int]) -> tuple[list[object], list[object]]:
