@@ -134,11 +134,13 @@ def draw(window: MainWindow, result: Result) -> float:
     run_until(lambda: not window.checker.busy, 60)
     page = window.workspace.results_page()
     window.workspace.show_page(RESULTS)
-    times = {"first view": timed(lambda: (page.add_run(result), QApplication.processEvents(), window.grab()))}
-    for tab in range(page.tabs.count()):
-        if page.tabs.isTabVisible(tab):
-            show = partial(page.tabs.setCurrentIndex, tab)
-            times[page.tabs.tabText(tab)] = timed(show) + timed(QApplication.processEvents) + timed(window.grab)
+
+    def until_painted(click: Callable[[], object]) -> float:
+        return timed(click) + timed(lambda: run_until(lambda: page.run_view.ready, 60)) + timed(window.grab)
+
+    times = {"first view": until_painted(partial(page.add_run, result))}
+    for tab in page.run_view.tab_names():
+        times[tab.strip("()")] = until_painted(partial(page.run_view.show_tab, tab))
     print("  " + ", ".join(f"{name} {seconds:.2f} s" for name, seconds in times.items()))
     return max(times.values())
 

@@ -102,7 +102,7 @@ class Files(QObject):
     def import_series(self, path: Path | None = None) -> None:
         from engine.io.importers import series
 
-        types = {"Price and load files": series.PATTERNS}
+        types = {"Price and load files": (*series.PATTERNS, "*.xlsx", "*.xls", "*.ods")}
         path = path or dialogs.file_to_open(self._workspace, "Import series", self._preferences.folder, types)
         if path is None:
             return

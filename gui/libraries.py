@@ -1,5 +1,6 @@
 """The libraries that take a while to import. They load on another thread, once the window is up."""
 
+import gc
 import threading
 from importlib import import_module
 
@@ -17,6 +18,8 @@ loaded = threading.Event()
 
 def load_libraries() -> None:
     with _loading:
-        for module in _MODULES:
-            import_module(module)
-        loaded.set()
+        if not loaded.is_set():
+            for module in _MODULES:
+                import_module(module)
+            gc.freeze()  # Modules live to the end, and walking them would make each full collection a stutter.
+            loaded.set()

@@ -36,6 +36,7 @@ class Solving(QObject):
         self.job: Job | None = None
         self._case = Case()
         self._early: Result | None = None
+        self._found_one = False
 
     def solve(self) -> None:
         if self._ready():
@@ -67,11 +68,11 @@ class Solving(QObject):
             self.start(tasks.sweep, self._document.case, dialog.vary(), scheduler=dialog.scheduler())
 
     def start(self, function: Callable[..., object], *arguments: object, scheduler: str | None = None) -> None:
-        self._case, self._early = self._document.case, None
+        self._case, self._early, self._found_one = self._document.case, None, False
         self._checker.report_solve(self._case, [])
         job = self.job = Job(function, *arguments)
         job.scheduler = scheduler
-        job.progress.connect(self.progress.report)
+        job.progress.connect(self._report)
         job.schedule.connect(self._show_early)
         job.finished.connect(self._finished)
         job.failed.connect(self._failed)
@@ -85,7 +86,8 @@ class Solving(QObject):
     def stop(self) -> None:
         if self.job:
             self.progress.report(Progress("Stopping"))
-            self.job.stop()
+            # Killing a solver that holds the only schedule would throw the whole solve away.
+            self.job.stop(patient=self._found_one and self._early is None)
             self.changed.emit()
 
     def abandon(self) -> None:
@@ -109,6 +111,10 @@ class Solving(QObject):
         self._document.noted.emit("Not solved. Mend the problems that are listed first.")
         if place := problems[0].place:
             self._workspace.go_to(place)
+
+    def _report(self, progress: Progress) -> None:
+        self._found_one |= progress.best is not None
+        self.progress.report(replace(progress, phase="Stopping") if self.job and self.job.stopping else progress)
 
     def _show_early(self, result: Result) -> None:
         first, self._early = self._early is None, result

@@ -53,6 +53,10 @@ class StartPage(QWidget):
         self._show_recent()
         preferences.recent_changed.connect(self._show_recent)
 
+    @property
+    def ready(self) -> bool:
+        return self._described and not self._descriptions.busy
+
     def showEvent(self, event: object) -> None:
         if not self._described:
             self._described = True

@@ -49,13 +49,13 @@ class Job(QObject):
         self.running = True
         self._thread.start()
 
-    def stop(self) -> None:
-        """Ask for the best result so far. Asking twice kills the child."""
+    def stop(self, *, patient: bool = False) -> None:
+        """Ask for the best result so far. Asking twice kills the child. `patient` waits even for a silent one."""
         if self.stopping:
             self.kill()
         elif self.running:
             self._stop.set()
-            self._deadline.start(HEAR_MS)
+            self._deadline.start(WIND_UP_MS if patient else HEAR_MS)
 
     def kill(self) -> None:
         self._kill.set()

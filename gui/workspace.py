@@ -53,6 +53,7 @@ class Workspace(QWidget):
         document.changed.connect(self._mark_stale)
         document.revisited.connect(self.go_to)
         self._warm_up = Latest(self)
+        self._warm_up.done.connect(self._prepare_results)
 
     @property
     def editor(self) -> EditorPage | None:
@@ -96,6 +97,9 @@ class Workspace(QWidget):
             self.results.changed.connect(self.changed)
             self._keep(RESULTS, self.results)
         return self.results
+
+    def _prepare_results(self) -> None:
+        self.results_page()
 
     def _load_libraries(self) -> None:
         if not libraries.loaded.is_set():

@@ -50,6 +50,18 @@ def test_progress_and_early_schedules_show_and_stop_keeps_the_last(window, qtbot
     assert window.menus.solve.isEnabled() and window.menus.export.isEnabled()
 
 
+def test_stop_waits_for_a_solver_that_holds_the_only_schedule_until_pressed_again(window, qtbot, monkeypatch):
+    monkeypatch.setattr(worker, "HEAR_MS", 0)
+    window.solving.start(jobs.deaf, None)
+    qtbot.waitUntil(lambda: "best" in window.solving.progress.text.text(), timeout=LONG)
+    with qtbot.assertNotEmitted(window.solving.job.killed, wait=200):
+        window.menus.stop.trigger()
+    assert window.menus.stop.iconText() == "Stop now"
+    window.menus.stop.trigger()
+    idle(qtbot, window)
+    assert window.remark.text() == "Stopped before there was a result."
+
+
 def test_closing_during_a_solve_asks_and_leaves_no_process(window, qtbot, user):
     window.solving.start(jobs.deaf, None)
     with qtbot.waitSignal(window.solving.job.progress, timeout=LONG) as first:
