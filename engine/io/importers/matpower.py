@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.case.case import Case, Cell, name_of
 from engine.case.problems import CaseError
@@ -15,6 +16,7 @@ ISOLATED = 4
 PIECEWISE, POLYNOMIAL = 1, 2
 CHORD_ERROR = 5e-6
 """The share of the total cost by which chords may overstate the quadratic curves."""
+MOST_CHORDS = 1000
 _LABELS = {"version", "areas"}
 
 
@@ -111,10 +113,11 @@ def _units(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
         unit: dict[str, Cell] = {"name": name, "bus": bus, "max_mw": high, "min_mw": low, "must_run": True}
         if cost_rows:
             unit |= _cost_cells(draft, file, index, unit, low, high)
-        draft.add("units", **unit)
         units.append(unit)
     draft.note("Units", "Every unit in service must run. Units and lines are numbered by their rows in the file.")
-    _choose_segments(draft, units, sum(bus["pd"] for bus in file.bus.rows()))
+    _choose_chords(draft, units, sum(bus["pd"] + bus["gs"] for bus in file.bus.rows() if in_service[bus["bus"]]))
+    for unit in units:
+        draft.add("units", **unit)
 
 
 def _cost_cells(
@@ -130,8 +133,8 @@ def _cost_cells(
     numbers = numbers[: int(needed)]
     cells: dict[str, Cell] = {"startup_cost": startup or None, "shutdown_cost": shutdown or None}
     if model == POLYNOMIAL:
-        fixed, linear, quadratic, *higher = [*reversed(numbers), 0.0, 0.0, 0.0]
-        if quadratic >= 0 and not any(higher):
+        quadratic, linear, fixed = [0.0, 0.0, 0.0, *numbers][-3:]
+        if quadratic >= 0 and not any(numbers[:-3]):
             return cells | {"no_load_cost": fixed, "linear_cost": linear, "quadratic_cost": quadratic}
         draft.warn("Costs", "A concave cost, or one above second order, became 100 equal chords for", name)
         outputs = np.linspace(low, max(low, high), 101)
@@ -151,14 +154,29 @@ def _cost_cells(
     return cells | costs.cost_cells(draft, name, points)
 
 
-def _choose_segments(draft: Draft, units: list[dict[str, Cell]], demand: float) -> None:
+def _choose_chords(draft: Draft, units: list[dict[str, Cell]], demand: float) -> None:
     """Take enough chords to match the quadratic costs: n chords over a range r overstate a p² by at most a (r/2n)²."""
-    columns = ("min_mw", "max_mw", "linear_cost", "quadratic_cost")
-    low, high, linear, quadratic = (np.array([unit.get(name) or 0 for unit in units], float) for name in columns)
-    error = float(quadratic @ (high - low) ** 2) / 4
-    if error > 0:
-        output = low + (high - low) * np.clip((demand - low.sum()) / max((high - low).sum(), costs.SAME_MW), 0, 1)
-        rough_cost = max(abs(float(linear @ output + quadratic @ output**2)), 1)
-        segments = min(max(math.ceil(math.sqrt(error / (CHORD_ERROR * rough_cost))), 4), 1000)
-        draft.settings["cost_segments"] = segments
-        draft.note("Costs", f"Quadratic costs follow {segments} chords each. Fewer cost_segments solve faster.")
+    columns = ("min_mw", "max_mw", "no_load_cost", "linear_cost", "quadratic_cost")
+    low, high, fixed, linear, quadratic = (np.array([unit.get(key) or 0 for unit in units], float) for key in columns)
+    if not quadratic.any():
+        return
+    spare = max(demand - low.sum(), 0)
+    usable = np.clip(high - low, 0, spare)
+    output = low + usable * min(spare / max(usable.sum(), costs.SAME_MW), 1)
+    allowed = CHORD_ERROR * max(abs(float(linear @ output + quadratic @ output**2)), 1)
+
+    def chords(ranges: NDArray[np.float64]) -> int:
+        return max(math.ceil(math.sqrt(max(quadratic @ ranges**2, 0) / (4 * allowed))), 4)
+
+    count = chords(high - low)
+    if count > MOST_CHORDS:
+        # A limit far beyond the demand would waste most of the equal chords, and offers can go where they are needed.
+        count = min(chords(usable), MOST_CHORDS)
+        for i in np.flatnonzero((quadratic > 0) & (low >= 0) & (high - low > usable)):
+            name, outputs = str(units[i]["name"]), [*np.linspace(low[i], low[i] + usable[i], count + 1), high[i]]
+            points = [(float(mw), float(fixed[i] + linear[i] * mw + quadratic[i] * mw**2)) for mw in outputs]
+            units[i] |= {"linear_cost": None, "quadratic_cost": None}
+            units[i] |= costs.cost_cells(draft, name, costs.convex(draft, name, points))
+            draft.note("Costs", "The chords are offers, close together up to the total demand, for", name)
+    draft.settings["cost_segments"] = count
+    draft.note("Costs", f"Quadratic costs follow {count} chords each. Fewer cost_segments solve faster.")

@@ -8,8 +8,8 @@ from typing import Any
 
 from engine.case.case import name_of
 from engine.case.fields import REQUIRED
+from engine.case.inputs import MAX_PERIODS
 from engine.case.problems import CaseError
-from engine.io import limits
 from engine.io.importers.files import read_text
 
 _LARGEST = 1e30
@@ -91,8 +91,8 @@ class Record:
         count = self.number(key) * per_unit
         if count < 0.5 or abs(count - round(count)) > 1e-6:
             raise self.fault(key, "must come to a whole number of periods, 1 or more. Correct it.")
-        if count > limits.MAX_ROWS:
-            raise self.fault(key, f"comes to more than the limit of {limits.MAX_ROWS:,} periods. Shorten it.")
+        if count > MAX_PERIODS:
+            raise self.fault(key, f"comes to more than the limit of {MAX_PERIODS:,} periods. Shorten it.")
         return round(count)
 
     def record(self, key: str, default: Any = REQUIRED) -> "Record":

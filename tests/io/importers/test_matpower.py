@@ -80,9 +80,10 @@ def test_every_kind_of_cost(tmp_path, cost, at_100_mw):
     assert solve(edited(tmp_path, (G2_COST, cost))).objective == pytest.approx(505 + at_100_mw)
 
 
-def test_quadratic_costs_get_enough_chords(tmp_path):
+@pytest.mark.parametrize("most", ["200", "9999"])
+def test_quadratic_costs_get_enough_chords(tmp_path, most):
     # Equal marginal costs: 0.2 a = 0.6 b with a + b = 150.
-    swaps = [("2 0 0 2 10 5", "2 0 0 3 0.1 0"), (G2_COST, "2 0 0 3 0.3 0 0"), (" 70 ", " 0 ")]
+    swaps = [("2 0 0 2 10 5", "2 0 0 3 0.1 0"), (G2_COST, "2 0 0 3 0.3 0 0"), (" 70 ", " 0 "), ("200", most)]
     assert solve(edited(tmp_path, *swaps)).objective == pytest.approx(0.1 * 112.5**2 + 0.3 * 37.5**2, rel=1e-5)
 
 

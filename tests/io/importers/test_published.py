@@ -156,5 +156,7 @@ def test_two_layouts_of_ercot_s_prices_agree(shared_data):
     local = read_series(shared_data / "prices/ercot/dam_spp_2025_three_hubs.csv").pick("HB_HUBAVG")
     utc = read_series(shared_data / "prices/ercot/hubavg_da_rt_hourly_2024_2025.csv", "America/Chicago")
     ours, theirs = (series.on(date(2025, 1, 1), 320).frame() for series in (local, utc.pick("da_usd_mwh")))
-    assert ours.equals(theirs)
+    assert ours.drop(columns="value").equals(theirs.drop(columns="value"))
+    # The two files themselves give different prices for one day.
+    assert set(ours["local"][ours["value"] != theirs["value"]].dt.date) == {date(2025, 6, 27)}
     assert ours["local"].iloc[0] == datetime(2025, 1, 1)

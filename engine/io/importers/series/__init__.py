@@ -12,11 +12,10 @@ import numpy as np
 
 from engine.case.case import Case, Cell, Sheet
 from engine.case.fields import choice, integer, number, text
-from engine.case.inputs import Settings
+from engine.case.inputs import MAX_PERIODS, Settings
 from engine.case.parsing import parse_options
 from engine.case.problems import CaseError, listed
 from engine.case.units import factor
-from engine.io import limits
 from engine.io.importers.days import read_day
 from engine.io.importers.draft import Draft, add_note, rounded
 from engine.io.importers.files import first_text
@@ -223,8 +222,8 @@ def _side_by_side(file: SeriesFile, chosen: list[TimeSeries]) -> tuple[list[int]
 
 
 def _check_rows(name: str, count: int) -> None:
-    if count > limits.MAX_ROWS:
-        raise CaseError(f"{name} would give more than the limit of {limits.MAX_ROWS:,} periods. Take fewer days.")
+    if count > MAX_PERIODS:
+        raise CaseError(f"{name} would give more than the limit of {MAX_PERIODS:,} periods. Take fewer days.")
 
 
 def _cells(values: np.ndarray) -> list[float | None]:

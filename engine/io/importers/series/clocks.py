@@ -56,10 +56,16 @@ class Clock:
         return after > before
 
     def offsets_at(self, instants: Seconds) -> Seconds:
-        quarters, inverse = np.unique((instants - self.base) // 900, return_inverse=True)
-        moments = (_EPOCH.replace(tzinfo=UTC) + timedelta(seconds=900 * quarter) for quarter in quarters.tolist())
-        offsets = [self._seconds(moment.astimezone(self.zone).utcoffset()) for moment in moments]
-        return np.array(offsets, dtype=np.int64)[inverse]
+        """The zone is asked once a day, and about each instant only on a day of change."""
+        days, day_of = np.unique(instants // DAY * DAY, return_inverse=True)
+        first, last = (np.array([self._offset_at(day + shift) for day in days.tolist()]) for shift in (0, DAY))
+        offsets, changing = first[day_of], (first != last)[day_of]
+        offsets[changing] = [self._offset_at(instant) for instant in instants[changing].tolist()]
+        return offsets
+
+    def _offset_at(self, instant: int) -> int:
+        moment = _EPOCH.replace(tzinfo=UTC) + timedelta(seconds=instant - self.base)
+        return self._seconds(moment.astimezone(self.zone).utcoffset())
 
     def instants(self, stamps: Sequence[Stamp]) -> Seconds:
         """Of one series' stamps, in file order. An unmarked time in a repeated hour is in the second of the two if

@@ -72,6 +72,8 @@ def read_series(path: str | Path, time_zone: str = "", day_first: bool | None = 
         while name in named:
             name += f" {series.unit or 'again'}"
         named[name] = replace(series, name=name)
+    if not named:
+        raise CaseError(f"{table.file} has no value that fills a whole interval. Check its times.")
     return SeriesFile(table.file, table.publisher.name, named, list(dict.fromkeys(table.notes)))
 
 

@@ -27,7 +27,7 @@ def seconds_of(when: date) -> int:
 
 
 def stamp_of(seconds: int | np.integer) -> datetime:
-    return np.datetime64(int(seconds), "s").item()  # type: ignore[return-value]
+    return np.datetime64(int(seconds), "s").item()
 
 
 def check_length(name: str, intervals: int) -> None:
