@@ -23,7 +23,7 @@ def result_lines(result: Result) -> list[str]:
 
 
 def _number(value: float) -> str:
-    return f"{value:z,.2f}" if abs(value) >= 1 else f"{value:z.4g}"
+    return f"{value:.4f}" if 0 < abs(round(value, 4)) < 1 else f"{value:z,.2f}"
 
 
 def findings_lines(findings: Findings) -> list[str]:

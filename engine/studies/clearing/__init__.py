@@ -3,6 +3,7 @@
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.outputs import FIGURES, RESULTS
 from engine.studies.clearing.previews import PREVIEWS
+from engine.studies.clearing.train_value_options import TRAIN_VALUE
 from engine.studies.study import Chart, Study, deferred
 
 _HERE = "engine.studies.clearing"
@@ -30,5 +31,6 @@ CLEARING = Study(
     json=deferred(f"{_HERE}.digest", "json_keys"),
     digest=deferred(f"{_HERE}.digest", "digest"),
     network_map=deferred(f"{_HERE}.network_map", "network_map"),
+    analyses=(TRAIN_VALUE,),
     previews=PREVIEWS,
 )

@@ -1,0 +1,58 @@
+# Builds the self-contained application into dist/Switchyard:  pyinstaller --noconfirm build_installer.spec
+# ruff: noqa: F821 - PyInstaller supplies SPECPATH, Analysis and the other builders.
+
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_submodules, copy_metadata
+
+ROOT = Path(SPECPATH)
+sys.path.insert(0, str(ROOT))
+
+from engine import __version__, resources  # noqa: E402
+
+
+def own_modules():
+    """Studies, importers and commands are imported by name, where PyInstaller's search cannot follow."""
+    files = [path.relative_to(ROOT) for package in ("engine", "gui") for path in (ROOT / package).rglob("*.py")]
+    return [".".join(path.with_suffix("").parts).removesuffix(".__init__") for path in files if path.stem != "__main__"]
+
+
+def pyomo_plugins():
+    """Pyomo imports its plug-ins by name too. Importing it here shows which they are."""
+    import pyomo.environ  # noqa: F401
+
+    loaded = [name for name, module in sys.modules.items() if name.startswith("pyomo.") and module.__spec__]
+    return loaded + collect_submodules("pyomo.repn", filter=lambda name: ".tests" not in name)
+
+
+analysis = Analysis(
+    [str(ROOT / "engine" / "__main__.py")],
+    pathex=[str(ROOT)],
+    hiddenimports=[*own_modules(), *pyomo_plugins(), "tzdata"],
+    datas=[
+        (str(ROOT / "assets"), "engine/bundled/assets"),
+        *((str(sample), "engine/bundled/sample_cases") for sample in resources.samples()),
+        # A report records the versions of these.
+        *(entry for name in ("highspy", "numpy", "pandas", "pyomo", "scipy") for entry in copy_metadata(name)),
+    ],
+    excludes=["tkinter", "matplotlib", "IPython", "pytest", "_pytest", "hypothesis", "mypy"],
+)
+modules = PYZ(analysis.pure)
+
+# Windows takes .ico as it is; for macOS PyInstaller converts the PNG, with Pillow.
+icon = {"win32": str(resources.asset("icon.ico")), "darwin": str(resources.asset("icon.png"))}.get(sys.platform)
+executables = [
+    EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon, upx=False)
+    for name, console in (("Switchyard", False), ("switchyard-cli", True))
+]
+application = COLLECT(*executables, analysis.binaries, analysis.datas, name="Switchyard", upx=False)
+
+if sys.platform == "darwin":
+    BUNDLE(
+        application,
+        name="Switchyard.app",
+        icon=icon,
+        version=__version__,
+        info_plist={"CFBundleExecutable": "Switchyard", "LSBackgroundOnly": False},
+    )
