@@ -1,0 +1,84 @@
+"""Combined heat and power: the operating region and the cost of heat (Mirzaei et al. 2021, equations 6 to 9)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.case.fields import Series
+from engine.case.inputs import grouped
+from engine.case.tables import ChpCorner, Unit
+from engine.components.curves import Curve, chords
+from engine.solving.model import Expression, LinearModel, weighted
+from engine.solving.program import Limit
+
+_ERROR = 0.0004
+"""The share of the unit's least cost by which each of the two squares' chords may miss."""
+_MOST_CHORDS = 200
+
+
+class Region:
+    """A union of convex parts in the plane of power and heat."""
+
+    def __init__(self, corners: Sequence[ChpCorner]) -> None:
+        self.parts = list(grouped(corners, "part").values())
+        self.corners = np.array([(corner.power_mw, corner.heat_mw) for corner in corners])
+        self._limit = Limit(f"the heat-power region of {corners[0].unit}", corners[0], "power_mw")
+
+    def contain(self, m: LinearModel, power: Expression, heat: Expression, on: Expression, period: int) -> None:
+        """While the unit is on, the point is a mixture of the corners of one part."""
+        chosen = [on] if len(self.parts) == 1 else m.binaries(len(self.parts))
+        if len(self.parts) > 1:
+            m.require(sum(chosen) == on)
+        mixture = []
+        for corners, in_part in zip(self.parts, chosen, strict=True):
+            shares = m.variables(len(corners))
+            m.require(sum(shares) == in_part)
+            mixture += zip(corners, shares, strict=True)
+        m.require(power == sum(corner.power_mw * share for corner, share in mixture), self._limit, period)
+        m.require(heat == sum(corner.heat_mw * share for corner, share in mixture), self._limit, period)
+
+
+class JointCost:
+    """The terms of a CHP unit's cost that are quadratic in power and heat, as chords that miss by under 0.1%.
+
+    Along its principal axes the quadratic is a sum of two squares of one variable each. A square that curves
+    downwards needs binaries to keep its chords in order.
+    """
+
+    def __init__(self, unit: Unit, power_squared: float, region: Region, rest: Curve) -> None:
+        """`rest` is the remaining cost of power, which only sets the scale of the error allowed."""
+        cross = unit.power_heat_cost / 2
+        self._form = np.array([[power_squared, cross], [cross, unit.heat_quadratic_cost]])
+        corners, periods = region.corners, len(rest.at_start)
+        points = np.vstack([corners, ((corners[:, np.newaxis] + corners) / 2).reshape(-1, 2)])
+        costs = np.abs([rest(np.full(periods, p)) + unit.heat_linear_cost * h + self.exact(p, h) for p, h in points])
+        allowed = _ERROR * max(costs.min(), 0.01 * costs.max(), 1e-9)
+
+        self._squares: list[tuple[float, float, float, Curve]] = []
+        curvatures, axes = np.linalg.eigh(self._form)
+        for curvature, axis in zip(curvatures.tolist(), axes.T, strict=True):
+            low, high = float((corners @ axis).min()), float((corners @ axis).max())
+            count = math.ceil((high - low) * math.sqrt(abs(curvature) / (4 * allowed)))
+            curve = chords((0, 0, curvature), low, high, min(max(count, 1), _MOST_CHORDS), 1)
+            self._squares.append((float(axis[0]), float(axis[1]), high, curve))
+
+    def exact(self, power: Series, heat: Series) -> Series:
+        return self._form[0, 0] * power**2 + 2 * self._form[0, 1] * power * heat + self._form[1, 1] * heat**2
+
+    def modelled(self, power: Series, heat: Series) -> Series:
+        return np.sum([curve(a * power + b * heat) for a, b, _, curve in self._squares], axis=0)
+
+    def terms(self, m: LinearModel, power: Expression, heat: Expression, on: Expression) -> list[Expression]:
+        """The cost per hour at one operating point."""
+        terms = []
+        for a, b, high, curve in self._squares:
+            widths, slopes = np.diff([curve.start, *curve.kinks, high]), np.concatenate(curve.slopes)
+            along = m.variables(len(widths), 0, widths)
+            m.require(a * power + b * heat == curve.start * on + sum(along))
+            if slopes[-1] < slopes[0]:
+                for k, full in enumerate(m.binaries(len(widths) - 1)):
+                    m.require(along[k] >= float(widths[k]) * full)
+                    m.require(along[k + 1] <= float(widths[k + 1]) * full)
+            terms += [float(curve.at_start[0]) * on, *weighted(slopes, along)]
+        return terms

@@ -1,0 +1,119 @@
+"""A committed unit's output in one dispatch, in the tight form of Knueven, Ostrowski and Watson (2020).
+
+The variable is the output above min_mw. Every limit is written on the status variables, so that a unit that is
+half on in the relaxation has half the room.
+"""
+
+import numpy as np
+
+from engine.case.fields import Series
+from engine.components.commitment import Commitment
+from engine.components.curves import Curve
+from engine.solving.model import Expression, LinearModel, weighted
+from engine.solving.program import Limit, Vector
+
+
+class Generation:
+    def __init__(
+        self, m: LinearModel, commitment: Commitment, holds_reserve: bool = False, offered_mw: float = np.inf
+    ) -> None:
+        self._m, self.commitment, self.unit = m, commitment, commitment.unit
+        unit, periods = self.unit, commitment.horizon.periods
+        self._maximum = Limit(f"the maximum output of {unit.name}", unit, "max_mw")
+        minimum = Limit(f"the minimum output of {unit.name}", unit, "min_mw") if unit.min_mw else None
+        self.span = unit.max_mw - unit.min_mw
+        self.above = m.variables(periods, 0, np.inf, minimum)
+        self.reserve = m.variables(periods) if holds_reserve else None
+        self.output = [unit.min_mw * on + above for on, above in zip(commitment.on, self.above, strict=True)]
+
+        dt = commitment.horizon.dt
+        self._rise = np.inf if unit.ramp_up_mw_h is None else unit.ramp_up_mw_h * dt
+        self._fall = np.inf if unit.ramp_down_mw_h is None else unit.ramp_down_mw_h * dt
+        self._at_start = min(unit.startup_mw, unit.max_mw) - unit.min_mw
+        self._at_stop = min(unit.shutdown_mw, unit.max_mw) - unit.min_mw
+        self._capacity()
+        self._ramps()
+        if offered_mw < unit.max_mw:
+            offered = Limit(f"the offers of {unit.name}", unit, "name")
+            for t, on in enumerate(commitment.on):
+                m.require(self.output[t] <= offered_mw * on, offered, t)
+
+    def _with_reserve(self, t: int) -> Expression:
+        return self.above[t] + self.reserve[t] if self.reserve else self.above[t]
+
+    def _room(self, t: int, level: float, after_start: int = 1, before_stop: int = 1) -> Expression:
+        """The lesser of `level` and what the unit can reach above min_mw in period t, given a start in the last
+        `after_start` periods or a stop in the next `before_stop`. Their sum must not exceed the minimum up time."""
+        on, start, stop = self.commitment.on, self.commitment.start, self.commitment.stop
+        room = level * on[t]
+        for events, reach, ramp in (
+            (start[t::-1][:after_start], self._at_start, self._rise),
+            (stop[t + 1 : t + 1 + before_stop], self._at_stop, self._fall),
+        ):
+            for event in events:
+                if reach >= level:
+                    break
+                room = room - (level - reach) * event
+                reach += ramp
+        return room
+
+    def _capacity(self) -> None:
+        m, span, min_up = self._m, self.span, self.commitment.min_up
+        start, stop = self.commitment.start, self.commitment.stop
+        periods = len(self.above)
+        slow_to_stop = min_up > 2 and self._at_stop + self._fall < span
+        for t in range(periods):
+            held = self._with_reserve(t)
+            if min_up > 1 or t == periods - 1 or max(self._at_start, self._at_stop) >= span:
+                m.require(held <= self._room(t, span, max(min_up - 1, 1)), self._maximum, t)
+            else:  # It may start and stop at once, and must then fit both limits.
+                lower_at_stop = self._at_start - self._at_stop
+                m.require(held <= self._room(t, span, 1, 0) - max(lower_at_stop, 0) * stop[t + 1], self._maximum, t)
+                m.require(held <= self._room(t, span, 0, 1) - max(-lower_at_stop, 0) * start[t], self._maximum, t)
+            if slow_to_stop and t < periods - 2:
+                m.require(self.above[t] <= self._room(t, span, 1, min_up - 1), self._maximum, t)
+
+    def _ramps(self) -> None:
+        m, unit, above, p = self._m, self.unit, self.above, self.output
+        on, start, stop = self.commitment.on, self.commitment.start, self.commitment.stop
+        rise, fall = self._rise, self._fall
+        up = Limit(f"the ramp-up limit of {unit.name}", unit, "ramp_up_mw_h", give=50)
+        down = Limit(f"the ramp-down limit of {unit.name}", unit, "ramp_down_mw_h", give=50)
+        for t in range(1, len(above)):
+            if rise < self.span:
+                m.require(
+                    self._with_reserve(t) - above[t - 1] <= rise * on[t] + (self._at_start - rise) * start[t], up, t
+                )
+            if fall < self.span:
+                m.require(above[t - 1] - above[t] <= fall * on[t - 1] + (self._at_stop - fall) * stop[t], down, t)
+
+        before = {1: unit.initial_mw, 0: 0.0, None: None}[self.commitment.was_on]
+        if self.commitment.was_on and before is not None:
+            if rise < np.inf:
+                m.require(unit.min_mw * on[0] + self._with_reserve(0) <= before + rise, up, 0)
+            if fall < np.inf:
+                m.require(before - p[0] <= fall * on[0] + unit.shutdown_mw * stop[0], down, 0)
+            elif before > unit.shutdown_mw:
+                m.require(stop[0] <= 0, Limit(f"the shut-down limit of {unit.name}", unit, "shutdown_mw"), 0)
+
+        # A unit that draws power also ramps down into a start, and up out of a stop.
+        for t in range(len(above)):
+            if -unit.min_mw > fall:
+                m.require(-p[t] <= fall * start[t] - unit.min_mw * (on[t] - start[t]), down, t)
+            if -unit.min_mw > rise and t:
+                m.require(-p[t - 1] <= rise * stop[t] - unit.min_mw * (on[t - 1] - stop[t]), up, t)
+
+    def amounts(self, curve: Curve) -> list[Expression]:
+        """Terms that sum to a convex curve's amount over the horizon, provided that less of it is better."""
+        dt, on = self.commitment.horizon.dt, self.commitment.on
+        terms = [*weighted(dt * curve.at_start, on), *weighted(dt * curve.slopes[0], self.above)]
+        before_stop = int(self.commitment.min_up > 1)
+        for kink, before, after in zip(curve.kinks, curve.slopes, curve.slopes[1:], strict=False):
+            beyond = self._m.variables(len(on))
+            for t, above in enumerate(self.above):
+                self._m.require(above - beyond[t] <= self._room(t, kink - curve.start, 1, before_stop))
+            terms += weighted(dt * (after - before), beyond)
+        return terms
+
+    def output_mw(self, x: Vector) -> Series:
+        return np.round(x[self.commitment.on.columns]) * (self.unit.min_mw + x[self.above.columns])

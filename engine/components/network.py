@@ -1,0 +1,99 @@
+"""Power balances and line limits. Limits are written on shift factors, and only once a solution nears them."""
+
+from collections.abc import Sequence
+from threading import Lock
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from engine.components.grid import Grid, Matrix
+from engine.components.ledger import Ledger
+from engine.solving.model import LinearModel
+from engine.solving.program import Limit, Rows, Solution, Tag, Vector
+
+_TOLERANCE_MW = 1e-6
+_NEAR = 0.9
+"""A line loaded beyond this share of its limit is likely to bind in a similar solution."""
+_MOST_LINES_A_ROUND = 20
+"""Overloads come in groups that one limit cures, so only the worst lines are added at a time."""
+
+
+class Balance:
+    """One dispatch's balances: each bus's net injection, and their sum over each island."""
+
+    def __init__(self, m: LinearModel, grid: Grid, ledger: Ledger) -> None:
+        periods = ledger.horizon.periods
+        self.columns = np.zeros((len(grid.buses), periods), dtype=np.intp)
+        """The column of each bus's net injection; column 0, which is held at zero, where nothing is connected."""
+        members: list[list[list[object]]] = [[] for _ in range(grid.island_count)]
+        for name, terms in ledger.injection.items():
+            index = grid.index[name]
+            net = m.variables(periods, -np.inf, np.inf)
+            self.columns[index] = range(net.columns.start, net.columns.stop)
+            members[grid.island[index]].append(net)
+            words = f"the power balance at bus {name}"
+            balance = Limit(words, grid.buses[index], "name", give=1, below="short", above="in surplus")
+            for t in range(periods):
+                m.require(sum(terms[t]) - net[t] == 0, balance, t)
+        self.island_rows = np.array(
+            [[m.require(m.total(net[t] for net in nets) == 0) for t in range(periods)] for nets in members],
+            dtype=np.intp,
+        ).reshape(grid.island_count, periods)
+
+
+class LineLimits:
+    """The line limits of all dispatches, as lazy rows."""
+
+    def __init__(self, grid: Grid, balances: Sequence[Balance], column_count: int) -> None:
+        self.grid, self._balances = grid, balances
+        self._columns = np.hstack([balance.columns for balance in balances])
+        self._periods = balances[0].columns.shape[1]
+        self._stated = np.zeros((len(grid.lines), self._columns.shape[1]), dtype=bool)
+        self._where = np.empty((0, 2), dtype=np.intp)
+        self._unloaded = grid.flows(np.zeros((len(grid.buses), 1)))[:, 0]
+        self._limits = [Limit(f"the limit of line {line.name}", line, "limit_mw", give=20) for line in grid.lines]
+        self._lock = Lock()
+        self.rows = Rows(sparse.csr_array((0, column_count)), np.empty(0), np.empty(0))
+        self.tags: list[Tag] = []
+
+    def flows(self, x: Vector) -> Matrix:
+        """Flows by dispatch, line and period."""
+        return self._by_dispatch(self.grid.flows(x[self._columns]))
+
+    def _by_dispatch(self, values: Matrix) -> Matrix:
+        return values.reshape(len(values), len(self._balances), self._periods).transpose(1, 0, 2)
+
+    def broken_by(self, x: Vector) -> bool:
+        with self._lock:
+            flow, limit = np.abs(self.grid.flows(x[self._columns])), self.grid.limit_mw[:, np.newaxis]
+            broken = flow > limit + _TOLERANCE_MW
+            excess = np.where(broken & ~self._stated, flow / np.maximum(limit, _TOLERANCE_MW), 0).max(1, initial=0)
+            worst = np.argsort(-excess)[: min(_MOST_LINES_A_ROUND, np.count_nonzero(excess))]
+            if len(worst):
+                wanted = np.zeros_like(broken)
+                wanted[worst] = flow[worst] >= _NEAR * limit[worst]
+                self._state(wanted)
+            return bool(broken.any())
+
+    def _state(self, wanted: NDArray[np.bool_]) -> None:
+        where = np.argwhere(wanted & ~self._stated)
+        self._stated |= wanted
+        lines, which = np.unique(where[:, 0], return_inverse=True)
+        factors = self.grid.shift_factors(lines)[which]
+        columns = self._columns[:, where[:, 1]].T
+        row, bus = np.nonzero((np.abs(factors) > 1e-9) & (columns > 0))
+        shape = (len(where), self.rows.matrix.shape[1])
+        matrix = sparse.csr_array((factors[row, bus], (row, columns[row, bus])), shape=shape)
+        limit, unloaded = self.grid.limit_mw[where[:, 0]], self._unloaded[where[:, 0]]
+        self._where = np.vstack([self._where, where])
+        self.tags += [(self._limits[line], moment % self._periods) for line, moment in where.tolist()]
+        self.rows += Rows(matrix, -limit - unloaded, limit - unloaded)
+
+    def duals(self, solution: Solution) -> tuple[Matrix, Matrix]:
+        """By dispatch: the cost of one more MW of demand at each bus, and the saving from one more of each limit."""
+        on_lines = np.zeros(self._stated.shape)
+        on_lines[tuple(self._where[: len(solution.lazy_duals)].T)] = solution.lazy_duals
+        on_islands = np.hstack([solution.duals[balance.island_rows] for balance in self._balances])
+        on_buses = on_islands[self.grid.island] + self.grid.by_bus(on_lines)
+        return self._by_dispatch(on_buses), self._by_dispatch(np.abs(on_lines))

@@ -1,0 +1,62 @@
+"""The railway as a time-space network: one layer of stations for each boundary between spans."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from engine.case.tables import Station, Track
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A stay for one span, or a journey for one or more."""
+
+    origin: str
+    destination: str
+    leaves: int
+    arrives: int
+
+    @property
+    def is_stay(self) -> bool:
+        return self.origin == self.destination
+
+
+class Timetable:
+    def __init__(
+        self, stations: Sequence[Station], tracks: Sequence[Track], periods: int, dt: float, span_periods: int
+    ) -> None:
+        self.periods, self.span_periods = periods, span_periods
+        self.spans = math.ceil(periods / span_periods)
+        self.whole_spans = periods // span_periods
+        journeys: dict[tuple[str, str, int], None] = {}
+        for track in tracks:
+            length = max(math.ceil(track.travel_h / (span_periods * dt) - 1e-9), 1)
+            journeys[track.from_station, track.to_station, length] = None
+            journeys[track.to_station, track.from_station, length] = None
+        self.arcs: list[Arc] = []
+        """In order of leaving."""
+        for span in range(self.spans):
+            self.arcs += [Arc(station.name, station.name, span, span + 1) for station in stations]
+            self.arcs += [
+                Arc(origin, destination, span, span + length)
+                for origin, destination, length in journeys
+                if span + length <= self.whole_spans
+            ]
+
+    def periods_of(self, arc: Arc) -> range:
+        return range(arc.leaves * self.span_periods, min(arc.arrives * self.span_periods, self.periods))
+
+    def arcs_between(self, start: str, end: str) -> list[Arc]:
+        """The arcs on some route from `start` to `end`. There are none if the train cannot get there."""
+        reached, leads_home = {(start, 0)}, {(end, self.spans)}
+        for arc in self.arcs:
+            if (arc.origin, arc.leaves) in reached:
+                reached.add((arc.destination, arc.arrives))
+        for arc in reversed(self.arcs):
+            if (arc.destination, arc.arrives) in leads_home:
+                leads_home.add((arc.origin, arc.leaves))
+        return [
+            arc
+            for arc in self.arcs
+            if (arc.origin, arc.leaves) in reached and (arc.destination, arc.arrives) in leads_home
+        ]

@@ -1,0 +1,106 @@
+"""A mixed-integer program in matrix form, and a solution to one."""
+
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from engine.case.fields import Row
+
+Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """What some rows or bounds mean to a planner, for explaining a case that cannot be solved."""
+
+    words: str
+    """Such as "the maximum output of G1"."""
+    source: Row | str | None = None
+    """The table row that sets it, or the name of the setting."""
+    column: str = ""
+    unit: str = "MW"
+    give: float | None = None
+    """The penalty for breaking it by one unit, when looking for the least breach. None: it never gives."""
+    below: str = "missed"
+    above: str = "exceeded"
+    """How to say that the row's left side is too low, or too high."""
+
+
+Tag = tuple[Limit, int | None]
+"""A limit and the period in which it applies, if it applies in only one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    matrix: sparse.csr_array
+    lower: Vector
+    upper: Vector
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, chosen: slice | Mask | NDArray[np.intp]) -> "Rows":
+        return Rows(self.matrix[chosen], self.lower[chosen], self.upper[chosen])
+
+    def __add__(self, more: "Rows") -> "Rows":
+        matrix = sparse.vstack([self.matrix, more.matrix], format="csr")
+        return Rows(matrix, np.r_[self.lower, more.lower], np.r_[self.upper, more.upper])
+
+
+class LazyRows(Protocol):
+    """Rows that are too many to state, and that few solutions break."""
+
+    rows: Rows
+    """Those found so far. It only grows, so a row keeps its position."""
+    tags: list[Tag]
+
+    def broken_by(self, x: Vector) -> bool:
+        """Whether `x` breaks any row. Those that it breaks, or nearly breaks, are added to `rows`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost . x + offset within the rows and bounds."""
+
+    cost: Vector
+    offset: float
+    rows: Rows
+    lower: Vector
+    upper: Vector
+    integer: Mask
+    lazy: LazyRows | None = None
+
+    def value(self, x: Vector) -> float:
+        return float(self.cost @ x + self.offset)
+
+    def fixing(self, columns: Mask | slice | NDArray[np.intp], values: Vector | float) -> "Program":
+        """The same program with some columns held at the given values."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[columns] = upper[columns] = values
+        return replace(self, lower=lower, upper=upper)
+
+    def with_integers_of(self, x: Vector) -> "Program":
+        """The linear program that is left once the integer decisions are those of `x`."""
+        return self.fixing(self.integer, np.round(x[self.integer]))
+
+    def with_row(self, coefficients: Vector, lower: float = -np.inf, upper: float = np.inf) -> "Program":
+        row = Rows(sparse.csr_array(coefficients[np.newaxis]), np.array([lower]), np.array([upper]))
+        return replace(self, rows=self.rows + row)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    x: Vector
+    objective: float
+    duals: Vector = field(default_factory=lambda: np.empty(0))
+    """For a linear program: the objective's rise for one more unit on each row's bound."""
+    lazy_duals: Vector = field(default_factory=lambda: np.empty(0))
+    reduced_costs: Vector = field(default_factory=lambda: np.empty(0))
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    return max(objective - bound, 0.0) / max(abs(objective), 1.0)

@@ -1,0 +1,137 @@
+"""Common causes of infeasibility, found without a solver. Each is a proof: a feasible case never has one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.case.fields import Series
+from engine.case.problems import Place, Problem, in_periods, listed
+from engine.case.tables import Battery
+from engine.components.grid import Grid
+from engine.components.timetable import Timetable
+from engine.studies.clearing.inputs import ClearingInputs
+from engine.studies.clearing.outcomes import heat_mw
+
+_TOLERANCE = 1e-6
+
+
+def find_conflicts(inputs: ClearingInputs) -> Iterator[Problem]:
+    settings = inputs.settings
+    grid = Grid(inputs.buses, inputs.lines, settings.base_mva)
+    negative = [line for line in inputs.lines if line.reactance_pu < 0]
+    if negative and grid.is_singular():
+        message = "Negative reactances cancel the others exactly, so the flows are undefined. Change one slightly."
+        places = [inputs.at(line, "reactance_pu") for line in negative[:6]]
+        yield _conflict(message, *places)
+    yield from _must_run(inputs)
+    yield from _supply(inputs, grid)
+    yield from _heat(inputs)
+    timetable = Timetable(
+        inputs.stations, inputs.tracks, inputs.periods, settings.period_hours, settings.rail_span_periods
+    )
+    for battery in inputs.batteries:
+        yield from _battery(inputs, battery, timetable)
+
+
+def _conflict(message: str, place: Place, *related: Place) -> Problem:
+    return Problem(message, place, "conflict", related)
+
+
+def _at_worst(excess_mw: Series) -> str:
+    periods = np.flatnonzero(excess_mw > _TOLERANCE)
+    return f"in {in_periods(periods)}, by {'up to ' if len(periods) > 1 else ''}{excess_mw.max():,.6g} MW"
+
+
+def _must_run(inputs: ClearingInputs) -> Iterator[Problem]:
+    for unit in inputs.units:
+        if unit.must_run and unit.initial_h is not None and 0 < -unit.initial_h < unit.min_down_h - 1e-9:
+            message = (
+                f"{unit.name} must run, but it has been off for {-unit.initial_h:g} h and must stay off for "
+                f"{unit.min_down_h:g} h. Clear must_run, or change initial_h."
+            )
+            yield _conflict(message, *(inputs.at(unit, column) for column in ("must_run", "initial_h", "min_down_h")))
+
+
+def _supply(inputs: ClearingInputs, grid: Grid) -> Iterator[Problem]:
+    """Too little capacity in an island at the forecast, where the forecast may not shed."""
+    has_scenarios = bool(inputs.scenarios or inputs.settings.scenarios_sampled)
+    if inputs.settings.voll is not None and not has_scenarios:
+        return
+    island = {bus.name: grid.island[index] for index, bus in enumerate(inputs.buses)}
+    most, least = np.zeros((2, grid.island_count, inputs.periods))
+    for unit in inputs.units:
+        most[island[unit.bus]] += max(unit.max_mw, 0)
+    for plant in inputs.renewables:
+        most[island[plant.bus]] += plant.available_mw * plant.scale
+    on_rail = {island[station.bus] for station in inputs.stations if station.bus is not None}
+    for battery in inputs.batteries:
+        most[list(on_rail) if battery.bus is None else island[battery.bus]] += battery.discharge_mw
+    for load in inputs.loads:
+        demand = load.demand_mw * load.scale
+        least[island[load.bus]] += demand - load.shiftable * np.maximum(demand, 0)
+
+    shed = "the day-ahead schedule may not shed" if has_scenarios else "or set voll to allow shedding"
+    for each in np.flatnonzero((least - most).max(axis=1) > _TOLERANCE):
+        buses = [name for name, its in island.items() if its == each]
+        loads = sorted(
+            (load for load in inputs.loads if island[load.bus] == each),
+            key=lambda load: -(load.demand_mw * load.scale).max(),
+        )
+        how = _at_worst(least[each] - most[each])
+        if grid.island_count == 1:
+            message = f"Demand exceeds all the capacity there is {how}. Add capacity or lower demand; {shed}."
+        else:
+            has = "too little capacity" if most[each].any() else "no supply"
+            message = (
+                f"The island of {'bus' if len(buses) == 1 else 'buses'} {listed(buses)} has {has}: it is short {how}. "
+                f"Connect it with a line or add capacity; {shed}."
+            )
+        units = [inputs.at(unit, "max_mw") for unit in inputs.units if island[unit.bus] == each]
+        yield _conflict(message, *(inputs.at(load, "demand_mw") for load in loads[:3]), *units[:3])
+
+
+def _heat(inputs: ClearingInputs) -> Iterator[Problem]:
+    most: dict[str, float] = {}
+    for corner in inputs.chp_regions:
+        most[corner.unit] = max(most.get(corner.unit, 0), corner.heat_mw)
+    excess = heat_mw(inputs) - sum(most.values())
+    if excess.max() > _TOLERANCE:
+        message = f"Heat demand exceeds what the CHP units can give {_at_worst(excess)}. Lower it, or widen a region."
+        place = inputs.case.place("chp_regions", None, "heat_mw")
+        yield _conflict(message, inputs.at(inputs.heat_loads[0], "demand_mw"), place)
+
+
+def _battery(inputs: ClearingInputs, battery: Battery, timetable: Timetable) -> Iterator[Problem]:
+    dt = inputs.settings.period_hours
+    connected = np.full(inputs.periods, battery.bus is not None)
+    if battery.start_station is not None and battery.end_station is not None:
+        arcs = timetable.arcs_between(battery.start_station, battery.end_station)
+        if not arcs:
+            span_h = timetable.span_periods * dt
+            message = (
+                f"{battery.name} cannot get from {battery.start_station} to {battery.end_station} in the "
+                f"{timetable.whole_spans} whole spans of {span_h:g} h that the horizon has. "
+                "Add a track, shorten a journey, or choose another end_station."
+            )
+            yield _conflict(message, inputs.at(battery, "end_station"), inputs.case.place("tracks", None, "travel_h"))
+            return
+        on_grid = {station.name for station in inputs.stations if station.bus is not None}
+        for arc in arcs:
+            if arc.is_stay and arc.origin in on_grid:
+                connected[list(timetable.periods_of(arc))] = True
+
+    kept = (1 - battery.self_discharge) ** dt
+    low = high = battery.initial_mwh
+    for can in connected.tolist():
+        high = min(kept * high + can * dt * battery.charge_efficiency * battery.charge_mw, battery.energy_mwh)
+        low = max(kept * low - can * dt * battery.discharge_mw / battery.discharge_efficiency, battery.min_energy_mwh)
+    for miss, reach, column in (
+        (battery.final_mwh - high, f"at most {high:,.6g}", "charge_mw"),
+        (low - battery.final_mwh, f"no less than {low:,.6g}", "discharge_mw"),
+    ):
+        if miss > _TOLERANCE:
+            message = (
+                f"{battery.name} cannot end at {battery.final_mwh:g} MWh: from {battery.initial_mwh:g} MWh it can reach "
+                f"{reach} MWh by period {inputs.periods}, which misses by {miss:,.6g} MWh. Change final_mwh or raise {column}."
+            )
+            yield _conflict(message, *(inputs.at(battery, each) for each in ("final_mwh", "initial_mwh", column)))

@@ -1,0 +1,189 @@
+"""The two-stage clearing model: first-stage decisions, and a dispatch for the forecast and each scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pyomo.common.gc_manager import PauseGC
+
+from engine.case.inputs import grouped
+from engine.case.tables import Battery
+from engine.components.commitment import Commitment
+from engine.components.curves import benefit_curve
+from engine.components.demand import Demand
+from engine.components.grid import Grid
+from engine.components.ledger import Horizon, Ledger
+from engine.components.network import Balance, LineLimits
+from engine.components.rail import Route, limit_stations
+from engine.components.renewables import RenewableOutput
+from engine.components.reserves import meet
+from engine.components.storage import Modes, Storage
+from engine.components.timetable import Timetable
+from engine.solving.highs import Clock, Stopped
+from engine.solving.model import Expression, LinearModel
+from engine.solving.program import Limit
+from engine.studies.clearing.inputs import ClearingInputs
+from engine.studies.clearing.outcomes import Outlook, forecast, heat_mw
+from engine.studies.clearing.plants import Plant, PlantDispatch
+
+
+@dataclass(frozen=True)
+class Store:
+    """A battery's first-stage decisions."""
+
+    modes: Modes
+    bus_of: dict[str, str]
+    """The bus of each site where it can connect."""
+    route: Route | None
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """One dispatch, with the rows whose duals are prices."""
+
+    outlook: Outlook
+    ledger: Ledger
+    plants: list[PlantDispatch]
+    renewables: list[RenewableOutput]
+    demands: list[Demand]
+    storages: list[Storage]
+    balance: Balance
+    reserve_rows: list[int]
+    heat_rows: list[int]
+    cap_rows: list[int]
+    columns: slice
+    rows: slice
+
+
+class ClearingModel:
+    def __init__(
+        self, inputs: ClearingInputs, scenarios: Sequence[Outlook], clock: Clock, day_ahead: bool = True
+    ) -> None:
+        """Without `day_ahead` there are only the scenarios, as when a schedule is replayed."""
+        self.inputs, self.settings, self._clock = inputs, inputs.settings, clock
+        self.m = LinearModel()
+        self.horizon = Horizon(inputs.periods, self.settings.period_hours)
+        self.grid = Grid(inputs.buses, inputs.lines, self.settings.base_mva)
+        self.stages: list[Stage] = []
+        with PauseGC():
+            first_stage_cost = self._first_stage()
+            if day_ahead:
+                self._add_stage(forecast(inputs, 0.0 if scenarios else 1.0))
+            for scenario in scenarios:
+                self._add_stage(scenario)
+            self._carry_charge()
+            first, *dispatches = self.m.compile([first_stage_cost, *(stage.ledger.cost for stage in self.stages)])
+
+        self.lines = LineLimits(self.grid, [stage.balance for stage in self.stages], self.m.column_count)
+        weights = np.array([stage.outlook.probability for stage in self.stages])
+        self.program = replace(
+            first,
+            cost=first.cost + weights @ [each.cost for each in dispatches],
+            offset=first.offset + float(weights @ [each.offset for each in dispatches]),
+            lazy=self.lines,
+        )
+        self.day_ahead_cost = dispatches[0].cost
+
+    def _first_stage(self) -> list[Expression]:
+        m, inputs, settings = self.m, self.inputs, self.settings
+        self.alpha = m.variables(1, 0, 0)
+        """The info-gap radius. It is 0 until a program frees it."""
+        tiers, offers = grouped(inputs.startup_costs, "unit"), grouped(inputs.offers, "unit")
+        corners = grouped(inputs.chp_regions, "unit")
+        self.plants = []
+        for unit in inputs.units:
+            self._stop_if_told()
+            commitment = Commitment(m, self.horizon, unit, tiers.get(unit.name, ()))
+            self.plants.append(Plant(m, settings, commitment, offers.get(unit.name, ()), corners.get(unit.name, ())))
+
+        awards = [plant.award for plant in self.plants if plant.award]
+        up, down = settings.flex_up_mw, settings.flex_down_mw
+        self.flex_up_rows = [] if up is None else meet(m, [award.up for award in awards], up, "flex_up_mw")
+        self.flex_down_rows = [] if down is None else meet(m, [award.down for award in awards], down, "flex_down_mw")
+
+        self.timetable = Timetable(
+            inputs.stations, inputs.tracks, inputs.periods, settings.period_hours, settings.rail_span_periods
+        )
+        self.stores = [self._store(battery) for battery in inputs.batteries]
+        routes = [store.route for store in self.stores if store.route]
+        limit_stations(m, self.timetable, inputs.stations, routes)
+
+        paid = [*(plant.commitment.cost for plant in self.plants), *(each.cost for each in (*awards, *routes))]
+        return [term for terms in paid for term in terms]
+
+    def _store(self, battery: Battery) -> Store:
+        if battery.bus is not None:
+            always = [{battery.bus: 1}] * self.horizon.periods
+            return Store(Modes(self.m, self.horizon, battery, always), {battery.bus: battery.bus}, None)
+        route = Route(self.m, self.timetable, battery)
+        bus_of = {station.name: station.bus for station in self.inputs.stations if station.bus is not None}
+        return Store(Modes(self.m, self.horizon, battery, route.connections(bus_of)), bus_of, route)
+
+    def _add_stage(self, outlook: Outlook) -> None:
+        m, inputs, settings = self.m, self.inputs, self.settings
+        first_column, first_row = m.column_count, m.row_count
+        ledger = Ledger(self.horizon)
+        # A day-ahead schedule that has scenarios behind it may not shed, and faces no info-gap.
+        is_real = outlook.probability > 0
+        voll = settings.voll if is_real else None
+        error = {"averse": -self.alpha[0], "seeking": self.alpha[0]}.get(settings.risk) if is_real else None
+
+        plants = []
+        for index, plant in enumerate(self.plants):
+            self._stop_if_told()
+            plants.append(plant.dispatch(ledger, self.stages[0].plants[index] if self.stages else None))
+        renewables = [RenewableOutput(m, ledger, plant, outlook.renewable_factor, error) for plant in inputs.renewables]
+        tariffs = grouped(inputs.tariffs, "name")
+        demands = [
+            Demand(
+                m,
+                ledger,
+                load,
+                benefit_curve(tariffs.get(load.tariff or "", ()), inputs.periods),
+                outlook.load_factor,
+                voll,
+            )
+            for load in inputs.loads
+        ]
+        storages = [Storage(m, store.modes) for store in self.stores]
+        for storage, store in zip(storages, self.stores, strict=True):
+            storage.enter(ledger, store.bus_of)
+        balance = Balance(m, self.grid, ledger)
+
+        reserve_rows, heat_rows, cap_rows = [], [], []
+        if settings.spinning_reserve_mw.any():
+            held = [plant.generation.reserve for plant in plants if plant.generation.reserve]
+            reserve_rows = meet(m, held, settings.spinning_reserve_mw, "spinning_reserve_mw")
+        if heats := [plant.heat for plant in plants if plant.heat]:
+            source = inputs.heat_loads[0] if inputs.heat_loads else None
+            limit = Limit("the heat balance", source, "demand_mw", give=0.9, below="short", above="in surplus")
+            for t, demand in enumerate((heat_mw(inputs) * outlook.heat_factor).tolist()):
+                heat_rows.append(m.require(m.total(heat[t] for heat in heats) == demand, limit, t))
+        if settings.emission_cap is not None:
+            limit = Limit("the emission cap", "emission_cap", unit="", give=1e-4)
+            cap_rows.append(m.require(m.total(ledger.emission) <= settings.emission_cap, limit))
+
+        parts = (plants, renewables, demands, storages, balance, reserve_rows, heat_rows, cap_rows)
+        self.stages.append(
+            Stage(outlook, ledger, *parts, slice(first_column, m.column_count), slice(first_row, m.row_count))
+        )
+
+    def _carry_charge(self) -> None:
+        import os
+
+        mode = os.environ.get("CARRY", "none")
+        real = [stage for stage in self.stages if stage.outlook.probability]
+        for index, store in enumerate(self.stores):
+            if store.route and mode == "mean":
+                gain = {
+                    slot: sum(stage.outlook.probability * stage.storages[index].gain[slot] for stage in real)
+                    for slot in store.modes.slots
+                }
+                store.route.carry_charge(self.m, gain, self.horizon.dt)
+            if store.route and mode == "each":
+                for stage in real:
+                    store.route.carry_charge(self.m, stage.storages[index].gain, self.horizon.dt)
+
+    def _stop_if_told(self) -> None:
+        if self._clock.expired():
+            raise Stopped
