@@ -93,6 +93,8 @@ class Source:
     path: Path
     workbook: bytes | None = field(default=None, repr=False)
     """The workbook as it was read, from which a save keeps all that the tool does not know."""
+    name: str = ""
+    """What to call a case with no name setting, if not by this file's name."""
 
 
 @dataclass
@@ -142,7 +144,9 @@ class Case:
 
     @property
     def name(self) -> str:
-        return name_of(self.setting("name")) or (self.source.path.stem if self.source else "Untitled")
+        return name_of(self.setting("name")) or (
+            self.source.name or self.source.path.stem if self.source else "Untitled"
+        )
 
     @property
     def study(self) -> str:

@@ -10,6 +10,8 @@ from engine.case.fields import Row, Table, integer, number, text
 from engine.case.problems import Place
 
 FORMAT = 1
+MAX_PERIODS = 110_000
+MAX_SCENARIOS = 10_000
 
 R = TypeVar("R", bound=Row)
 

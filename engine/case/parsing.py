@@ -9,10 +9,13 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.case.case import Case, Cell, name_of
-from engine.case.fields import Field, Kind, Row, Series, Table, fields_of
+from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Row, Series, Table, fields_of
+from engine.case.headers import key_of, meaning_of, stem_of
 from engine.case.inputs import FORMAT, Inputs, settings_of, tables_of
 from engine.case.problems import CaseError, Place, Problem, in_periods, listed
-from engine.case.values import BadValue, NumberReader, is_blank, read_flag
+from engine.case.sheet_checks import check_columns, check_periods, check_profile_unit, check_sizes
+from engine.case.units import split_unit
+from engine.case.values import BadValue, NumberReader, fault_in, is_blank, read_flag
 
 T = TypeVar("T")
 
@@ -31,6 +34,13 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 def parse(case: Case, inputs_type: type[Inputs]) -> tuple[Inputs, list[Problem]]:
     parser = _Parser(case)
+    if excess := check_sizes(case):
+        parser.problems += excess
+        parser.periods = 1
+        parser.case = Case({SETTINGS.name: case.sheet(SETTINGS.name)})
+    for table in (SETTINGS, PROFILES, *tables_of(inputs_type)):
+        parser.problems += check_columns(parser.case, table)
+    parser.problems += check_periods(parser.case)
     settings = parser.settings(settings_of(inputs_type))
     if settings.format > FORMAT:
         message = f"This workbook has format {settings.format}, which needs a newer Switchyard. Update it."
@@ -51,20 +61,21 @@ def parse_options(case: Case, options_type: type[T], values: Mapping[str, Cell])
     return options
 
 
-def _out_of_range(field: Field, values: Any) -> tuple[Any, str]:
-    """Which of the values break the field's range, and that range in words."""
+def range_in_words(field: Field) -> str:
+    rules = (("at least", field.minimum), ("above", field.above), ("at most", field.maximum))
+    return " and ".join(f"{words} {limit:g}" for words, limit in rules if limit is not None)
+
+
+def _out_of_range(field: Field, values: Any) -> Any:
+    """Which of the values break the field's range."""
     bad: Any = False
-    rules = []
     if field.minimum is not None:
         bad = bad | (values < field.minimum)
-        rules.append(f"at least {field.minimum:g}")
     if field.above is not None:
         bad = bad | (values <= field.above)
-        rules.append(f"above {field.above:g}")
     if field.maximum is not None:
         bad = bad | (values > field.maximum)
-        rules.append(f"at most {field.maximum:g}")
-    return bad, " and ".join(rules)
+    return bad
 
 
 class _Parser:
@@ -78,14 +89,19 @@ class _Parser:
 
     def settings(self, settings_type: type[T]) -> T:
         known = [field.name for field in fields_of(settings_type)]
-        seen = set()
-        for row, cell in enumerate(self.case.sheet("settings").column("setting")):
+        seen, sheet = set(), self.case.sheet("settings")
+        for row, cell in enumerate(sheet.column("setting")):
             name, place = name_of(cell), self.case.place("settings", row, "setting")
             if name in known and name in seen:
                 self.problems.append(Problem(f"'{name}' is set twice. Delete one of the rows.", place))
+            elif name and name not in known and (other := meaning_of(name, fields_of(settings_type))):
+                unit = f", with its value in {other.field.unit}" if other.field.unit else ""
+                self.problems.append(Problem(f"Write '{name}' as '{other.field.name}'{unit}.", place))
             elif name and name not in known:
                 message = f"'{name}' is not a setting of this study, so it has no effect."
                 self.problems.append(Problem(message + did_you_mean(name, known), place, "warning"))
+            elif not name and "setting" in sheet.columns and not is_blank(sheet.get(row, "value")):
+                self.problems.append(Problem("This row names no setting, so it has no effect.", place, "warning"))
             seen.add(name)
         return self.record(settings_type, self.case.setting, self.case.setting_place)
 
@@ -99,7 +115,10 @@ class _Parser:
     def table(self, table: Table) -> list[Row]:
         sheet = self.case.sheet(table.name)
         self._warn_of_near_misses(table)
-        used = [row for row, cells in enumerate(sheet.rows) if not all(map(is_blank, cells))]
+        # A remark beside the table is not an item, unless missing headers may hide what the row holds.
+        whole = all(field.name in sheet.columns for field in table.fields if field.required)
+        declared = [index for index, column in enumerate(sheet.columns) if not whole or table.field(column)]
+        used = [row for row, cells in enumerate(sheet.rows) if not all(is_blank(cells[index]) for index in declared)]
         columns: dict[str, list[Any]] = {"row": used}
         for field in table.fields:
             if field.required and used and field.name not in sheet.columns:
@@ -122,10 +141,14 @@ class _Parser:
 
     def _warn_of_near_misses(self, table: Table) -> None:
         columns = self.case.sheet(table.name).columns
-        absent = [field.name for field in table.fields if field.name not in columns]
+        absent = [field for field in table.fields if field.name not in columns]
+        by_stem = {key_of(stem_of(field)): field.name for field in absent}
         for column in columns:
-            if table.field(column) is None and (hint := did_you_mean(column, absent)):
-                message = f"'{column}' is not a known column, so it has no effect.{hint}"
+            if table.field(column) is not None or meaning_of(column, table.fields):
+                continue
+            name = split_unit(column)[0]
+            if close := by_stem.get(key_of(name)) or near_miss(name, [field.name for field in absent]):
+                message = f"'{column}' is not a known column, so it has no effect. Did you mean '{close}'?"
                 self.problems.append(Problem(message, self.case.place(table.name, None, column), "warning"))
 
     def _refuse_repeats(self, table: Table, rows: list[int], names: list[str]) -> None:
@@ -138,6 +161,8 @@ class _Parser:
 
     def _value(self, field: Field, cell: Cell, number: NumberReader, place: Callable[[], Place]) -> Any:
         try:
+            if unusable := fault_in(cell):
+                raise BadValue(unusable)
             if not is_blank(cell):
                 return self._read(field, cell, number)
             if field.required:
@@ -175,9 +200,8 @@ class _Parser:
 
     @staticmethod
     def _number(field: Field, value: float) -> float:
-        bad, allowed = _out_of_range(field, value)
-        if bad:
-            raise BadValue(f"{value:g} is out of range. Enter a value that is {allowed}.")
+        if _out_of_range(field, value):
+            raise BadValue(f"{value:g} is out of range. Enter a value that is {range_in_words(field)}.")
         if field.kind is not Kind.INTEGER:
             return value
         if not value.is_integer():
@@ -205,11 +229,12 @@ class _Parser:
                 message = f"'{name}' is neither a number nor a column of the profiles sheet. Enter one of those."
                 raise BadValue(message + hint) from fault
             return np.full(self.periods, self._number(field, value))
+        check_profile_unit(name, field)
         values = self._profile(name)
-        bad, allowed = _out_of_range(field, values)
+        bad = _out_of_range(field, values)
         if np.any(bad):
             when = in_periods(np.flatnonzero(bad))
-            raise BadValue(f"The profile '{name}' is out of range in {when}. Here it must be {allowed}.")
+            raise BadValue(f"The profile '{name}' is out of range in {when}. Here it must be {range_in_words(field)}.")
         return values
 
     def _profile(self, name: str) -> Series:

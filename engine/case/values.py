@@ -39,9 +39,11 @@ _NUMBER = re.compile(
 )
 _PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?")
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # Full-width forms of ASCII.
 _DIGITS = {
     mark: re.compile(
-        rf"([0-9]*|[1-9][0-9]{{0,2}}(?P<by>[{other}' ])([0-9]{{3}}(?P=by))*[0-9]{{3}}|[1-9][0-9]?(,[0-9]{{2}})+,[0-9]{{3}})"
+        rf"([0-9]*|[1-9][0-9]{{0,2}}(?P<by>[{other}' ])([0-9]{{3}}(?P=by))*[0-9]{{3}}"
+        r"|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3})"
         rf"([{mark}][0-9]*)?"
     )
     for mark, other in (".,", ",.")
@@ -74,7 +76,8 @@ def _parts(written: str) -> re.Match[str] | None:
     written = written.translate(_TYPOGRAPHY).strip().removeprefix("'")
     if written.startswith("(") and written.endswith(")"):  # An accountant's negative.
         written = "-" + written[1:-1]
-    return _NUMBER.fullmatch(written)
+    parts = _NUMBER.fullmatch(written)
+    return None if parts and parts["sign"] and parts["inner_sign"] else parts
 
 
 def _readings(parts: re.Match[str]) -> dict[str, float]:

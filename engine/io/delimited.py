@@ -52,17 +52,22 @@ def decode(content: bytes, name: str) -> tuple[str, list[Problem]]:
     return text, remarks
 
 
-def read_delimited(path: Path) -> Delimited:
-    """A file's records as text. Raises CaseError if it is unreadable or beyond the limits."""
+def read_delimited(path: Path, most_rows: int = 4 * limits.MAX_ROWS) -> Delimited:
+    """A file's records as text. Raises CaseError if it is unreadable or beyond the limits.
+
+    By default a file may be longer than a case's table, since a download holds many series one under the other.
+    """
     text, remarks = decode(read_bytes(path), path.name)
     declared = re.match(r'"?sep=(.)"?[^\w\r\n]*(\r\n|\r|\n)', text, re.IGNORECASE)
     if declared:
         text = text[declared.end() :]
     separator = declared[1] if declared else _separator_of(text[:100_000])
+    # Excel can export a million empty rows, so only those with a letter or a digit count as rows.
+    filled = sum(1 for _ in islice(re.finditer(r"\w[^\r\n]*", text), most_rows + 1))
     lines = max(text.count("\n"), text.count("\r"))
-    if lines > 4 * limits.MAX_ROWS or text.count(separator) > 2 * limits.MAX_CELLS:
+    if filled > most_rows or lines > 8 * limits.MAX_ROWS or text.count(separator) > 2 * limits.MAX_CELLS:
         raise CaseError(
-            f"{path.name} is too large: the limits are {limits.MAX_ROWS:,} rows and {limits.MAX_CELLS:,} cells. "
+            f"{path.name} is too large: the limits are {most_rows:,} rows and {limits.MAX_CELLS:,} cells. "
             "Remove what the case does not need."
         )
     rows: list[list[str]] = []
