@@ -4,6 +4,7 @@ import html
 import math
 
 import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetrics
 
 from engine.plots import Axis
@@ -15,10 +16,11 @@ _STRIDES = (1, 2, 3, 4, 6, 12, 24, 48, 96, 168)
 
 
 class ChartAxis(pg.AxisItem):
-    def __init__(self, side: str, axis: Axis, whole: bool, font: QFont, theme: Theme) -> None:
-        """`whole` keeps the ticks to whole numbers, as for periods."""
+    def __init__(self, side: str, axis: Axis, whole: tuple[float, float] | None, font: QFont, theme: Theme) -> None:
+        """`whole` keeps the ticks to the whole numbers in a range, as for periods."""
         self._metrics = QFontMetrics(font)
-        self._names, self._whole = axis.names, whole
+        self._axis, self._names = axis, axis.names
+        self._whole = (0, len(axis.names) - 1) if axis.names else whole
         longest = sorted(axis.names, key=len)[-10:]
         self.name_width = max((self._metrics.horizontalAdvance(self._short(name)) for name in longest), default=0)
         super().__init__(side, pen=theme.border, textPen=theme.muted, tickPen=theme.grid, maxTickLength=4)
@@ -28,9 +30,22 @@ class ChartAxis(pg.AxisItem):
         self.setLabel(html.escape(axis.title), color=theme.text)
         self.label.setFont(font)
         self.setZValue(-1000)
+        self.geometryChanged.connect(self.fit_title)
+
+    def fit_title(self) -> None:
+        """A title that is longer than the axis loses the end of its label, never its unit."""
+        room = (self.width() if self.orientation == "bottom" else self.height()) + 10
+        room -= self._metrics.horizontalAdvance(self._axis.title.removeprefix(self._axis.label))
+        label = self._metrics.elidedText(self._axis.label, Qt.TextElideMode.ElideRight, max(int(room), 40))
+        if (text := html.escape(Axis(label, self._axis.unit).title)) != self.labelText:
+            self.setLabel(text)
 
     def _short(self, name: str) -> str:
-        return self._metrics.elidedText(name, pg.QtCore.Qt.TextElideMode.ElideMiddle, _WIDEST_NAME)
+        return self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, _WIDEST_NAME)
+
+    def boundingRect(self) -> QRectF:
+        """pyqtgraph drops a label that reaches outside this, as one at either end does."""
+        return super().boundingRect().adjusted(-22, -10, 22, 10)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         if not (math.isfinite(high - low) and high > low and size > 0):
@@ -42,12 +57,12 @@ class ChartAxis(pg.AxisItem):
             digits = self._metrics.horizontalAdvance(f"{max(abs(low), abs(high)):,.0f}")
             room = digits + (18 if self._whole else 50) if across else 2.2 * self._metrics.height()
         least = (high - low) * room / size
-        if self._names or self._whole:
+        if self._whole:
             step = float(next((stride for stride in _STRIDES if stride >= least), _round_step(least)))
         else:
             step = _round_step(least)
         ticks = [step * index for index in range(math.ceil(low / step), math.floor(high / step) + 1)]
-        return [(step, [tick for tick in ticks if not self._names or 0 <= tick < len(self._names)])]
+        return [(step, [tick for tick in ticks if not self._whole or self._whole[0] <= tick <= self._whole[1]])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         if self._names:

@@ -13,7 +13,9 @@ from gui.charts.readout import number
 from gui.theme import Theme
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
-_MARKERS = {"charge": ("t", 14), "discharge": ("t1", 14), "wait": ("o", 9), "travel": ("d", 8), "alert": ("x", 12)}
+_MARKERS = {"charge": ("t", 18), "discharge": ("t1", 18), "wait": ("o", 9), "travel": ("d", 12), "alert": ("x", 12)}
+_FOR_STACKS = (6, 4, 3, 8, 7)
+"""The series colours that are unlike any role's. Stacks keep to them, whichever roles a stage happens to show."""
 _MOST_WIDE_POINTS = 3000
 """Qt strokes lines that are wider than one pixel slowly."""
 
@@ -49,7 +51,13 @@ def looks_of(plot: Plot, theme: Theme) -> list[Look]:
     """No two traces look alike, and a line that lies on an earlier one is dashed so that both show."""
     taken = {role_colour(trace.role, theme) for trace in plot.traces if trace.role}
     free = [colour for colour in theme.series if colour not in taken]
-    palette = (QColor(colour).lighter((100, 150, 65)[lap % 3]).name() for lap in count() for colour in free)
+    if any(trace.style == "stack" for trace in plot.traces):
+        free = [theme.series[index] for index in _FOR_STACKS]
+    palette = (
+        QColor(colour).lighter((100, 62 if theme.dark else 145, 125 if theme.dark else 65)[lap % 3]).name()
+        for lap in count()
+        for colour in free
+    )
     symbols = cycle("osd")
     thin = sum(len(trace.x) for trace in plot.traces if trace.style in ("line", "step")) > _MOST_WIDE_POINTS
     repeats: dict[object, int] = {}

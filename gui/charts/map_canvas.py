@@ -69,8 +69,8 @@ class MapCanvas(Canvas):
         if self.drawing.geometry:
             low, high = self.drawing.geometry.extent()
             size, centre = high - low, (low + high) / 2
-            width, height = max(self.box.width(), 4 * _MARGIN), max(self.box.height(), 4 * _MARGIN)
-            pixel = max(size.real / (width - 3 * _MARGIN), size.imag / (height - 2 * _MARGIN)) or 1.0
+            width, height = max(self.box.width(), 6 * _MARGIN), max(self.box.height(), 4 * _MARGIN)
+            pixel = max(size.real / (width - 4 * _MARGIN), size.imag / (height - 2 * _MARGIN)) or 1.0
             across, up = (np.array([-0.5, 0.5]) * side * pixel for side in (width, height))
             self.box.setRange(xRange=centre.real + across, yRange=centre.imag + up + 8 * pixel, padding=0)
 

@@ -1,6 +1,7 @@
 """Paints a network map in pixels, so that markers and names keep their size at any zoom."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 from engine.plots import Values
 from gui import theme
 from gui.charts.looks import ColourScale, faded
-from gui.charts.map_geometry import Geometry
+from gui.charts.map_geometry import SIDES, Geometry
 from gui.charts.map_layout import Points
 from gui.charts.readout import number
 
@@ -33,7 +34,7 @@ class Colouring:
 
 
 def rail_colour() -> str:
-    return theme.current().series[3]
+    return theme.current().series[6]
 
 
 def _point(point: complex) -> QPointF:
@@ -85,7 +86,7 @@ class MapDrawing(pg.GraphicsObject):
         nodes = self.pixels(geometry.nodes)
         visible = self._in_view(nodes)
         area = self._box.width() * self._box.height()
-        radius = float(np.clip(0.125 * np.sqrt(area / max(len(visible), 1)), 2.5, 12))
+        radius = float(np.clip(0.1 * np.sqrt(area / max(len(visible), 1)), 2.6, 12))
         self._paint_links(painter, geometry, radius)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(QColor(rail_colour()), 2, Qt.PenStyle.DashLine))
@@ -101,14 +102,20 @@ class MapDrawing(pg.GraphicsObject):
         named = visible.tolist() if len(visible) <= _MOST_NAMES else []
         self._taken = [_square(nodes[index], radius) for index in named]
         self._paint_vehicles(painter, geometry, radius)
+        bold = QFont(self._font)
+        bold.setBold(True)
+        painter.setFont(bold)
         for name, station in zip(geometry.stations, stations.tolist(), strict=True):
-            self._paint_name(painter, name, station, radius + 5, rail_colour())
+            self._paint_name(painter, self._short(painter, name), station, radius + 6, (2, 1, 0, 3), rail_colour())
+        painter.setFont(self._font)
         names, colouring = list(geometry.network.nodes), self.node_colouring
         at_station = set(geometry.network.stations.values())
         for index in named:
             value = f": {number(colouring.values[index])}" if colouring and len(named) <= _MOST_VALUES else ""
             clear = radius + (5 if names[index] in at_station else 1)
-            self._paint_name(painter, self._short(painter, names[index]) + value, nodes[index], clear, None)
+            sides = np.argsort(geometry.crowding[index].round(1), kind="stable").tolist()
+            text = self._short(painter, names[index]) + value
+            self._paint_name(painter, text, nodes[index], clear, sides, theme.current().text)
 
     def _paint_links(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
         links = self.pixels(geometry.links)
@@ -171,18 +178,19 @@ class MapDrawing(pg.GraphicsObject):
     def _short(self, painter: QPainter, name: str) -> str:
         return painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 130)
 
-    def _paint_name(self, painter: QPainter, text: str, at: complex, clear: float, colour: str | None) -> None:
-        """Beside its marker wherever there is room, or not at all."""
+    def _paint_name(
+        self, painter: QPainter, text: str, at: complex, clear: float, sides: Sequence[int], colour: str
+    ) -> None:
+        """On the first of the sides that has room, or not at all."""
         metrics = painter.fontMetrics()
         width, height = metrics.horizontalAdvance(text) + 4, metrics.height()
-        below, above = 1j * (clear + height / 2), -1j * (clear + height / 2)
-        right, left = clear + 1 + width / 2, -clear - 1 - width / 2
-        for shift in (left, right, below, above) if colour else (below, right, left, above):
+        for side in SIDES[list(sides)].tolist():
+            shift = complex(side.real * (clear + 1 + width / 2), -side.imag * (clear + 1 + height / 2))
             box = QRectF(0, 0, width, height)
             box.moveCenter(_point(at + shift))
             if self._box.rect().contains(box) and not any(map(box.adjusted(1, 1, -1, -1).intersects, self._taken)):
-                painter.fillRect(box.adjusted(0, 1, 0, -1), faded(theme.current().background, 190))
-                painter.setPen(QColor(colour or theme.current().text))
+                painter.fillRect(box.adjusted(0, 1, 0, -1), faded(theme.current().background, 215))
+                painter.setPen(QColor(colour))
                 painter.drawText(box, _CENTRED, text)
                 self._taken.append(box)
                 return

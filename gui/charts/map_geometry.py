@@ -7,6 +7,9 @@ import numpy as np
 from engine.plots import NetworkMap
 from gui.charts.map_layout import Points, lay_out
 
+SIDES = np.array([-1j, 1, -1, 1j])
+"""South, east, west and north."""
+
 _ALONG = np.linspace(0, 1, 17)
 _TRACK_BEND, _PARALLEL_BEND = 0.2, 0.07
 
@@ -44,6 +47,11 @@ class Geometry:
         self.links = along(starts, stops, np.array(bends)[:, None], _ALONG)  # type: ignore[arg-type]
         """One row of points for each link."""
         self.tracks = [self.on_track(start, end, _ALONG) for start, end in network.tracks]
+        leaving = np.concatenate([self.links[:, 1] - self.links[:, 0], self.links[:, -2] - self.links[:, -1]])
+        at_node = np.array(ends, dtype=int).reshape(-1, 2).T.ravel()
+        self.crowding = np.zeros((len(self.points), len(SIDES)))
+        """How nearly some link leaves each node towards each of SIDES, up to 1."""
+        np.maximum.at(self.crowding, at_node, np.cos(np.angle(leaving)[:, None] - np.angle(SIDES)))
 
     def on_track(self, origin: str, destination: str, share: float | np.ndarray) -> Points:
         """Tracks bend away from the middle of the railway, the same way in both directions."""

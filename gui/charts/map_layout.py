@@ -70,13 +70,13 @@ def _first_layout(count: int, edges: Indexes) -> tuple[Points, tuple[Indexes, In
     if len(pivots) < count:
         weight = count / len(pivots) / np.maximum(wanted, 8) ** 2 / 4  # A pivot stands for its whole region.
         reached = links
-        near = [(*links.nonzero(), 1.0)]
+        near = {1.0: links.nonzero()}
         for distance in (2.0, 3.0):
             if reached.nnz * links.nnz < 60 * count**2:
                 further = ((reached @ links + reached) > 0).astype(float)
-                near.append((*(further - reached).nonzero(), distance))
+                near[distance] = (further - reached).nonzero()
                 reached = further
-        for these, those, distance in near:
+        for distance, (these, those) in near.items():
             node, other = np.append(node, these), np.append(other, those)
             wanted = np.append(wanted, np.full(len(these), distance))
             weight = np.append(weight, np.full(len(these), distance**-2))
@@ -97,7 +97,9 @@ def _relax(
 
 
 def _level(points: Points) -> Points:
-    """Turn the longest way across to lie west to east, with the first node in the west."""
+    """Turn the longest way to lie west to east, with the first node in the west, and widen it to suit a screen."""
     points = points - points.mean()
     points = points * np.exp(-0.5j * np.angle(np.sum(points**2)))
+    widening = np.clip(2 * np.ptp(points.imag) / np.ptp(points.real), 1, 1.8)
+    points = points.real * widening + 1j * points.imag
     return -points if points[0].real > 0 else points

@@ -8,11 +8,12 @@ from PySide6.QtCore import QRectF
 
 from engine.plots import HeatMap, Plot, Trace, Values
 from gui.charts.looks import ColourScale, Look, faded
-from gui.charts.readout import columns_at
+from gui.charts.readout import columns_at, number
 from gui.theme import Theme
 
 Span = tuple[float, float]
 
+_FEW = 12
 _LAYERS = {"outline": 1, "stack": 2, "bar": 2, "step": 3, "line": 3, "points": 4}
 
 
@@ -50,9 +51,11 @@ class Marks:
     def _line(self, trace: Trace, look: Look) -> pg.GraphicsObject:
         curve = self._curve(trace.x, trace.y, look)
         known = np.pad(np.isfinite(trace.y), 1)
-        alone = known[1:-1] & ~known[:-2] & ~known[2:]
-        if alone.any():  # A line through one point would not show.
-            dots = pg.ScatterPlotItem(trace.x[alone], trace.y[alone], brush=look.colour, pen=None, size=7)
+        # A short line shows where its values are, and a line through one point would not show at all.
+        short = len(trace.x) <= _FEW and not np.all(trace.x % 1 == 0.5)
+        dotted = known[1:-1] & (short | (~known[:-2] & ~known[2:]))
+        if dotted.any():
+            dots = pg.ScatterPlotItem(trace.x[dotted], trace.y[dotted], brush=look.colour, pen=None, size=7)
             dots.setParentItem(curve)
         return curve
 
@@ -82,7 +85,15 @@ class Marks:
         width = (0.7 if len(trace.x) <= 100 else 1.0) * self._slot / len(self._bars)
         x = trace.x + width * (self._bars.index(trace) - (len(self._bars) - 1) / 2)
         self._covers(trace.x, trace.y, np.zeros(1), half_width=self._slot / 2)
-        return _blocks(x, np.zeros(len(x)), np.nan_to_num(trace.y), width, look)
+        bars = _blocks(x, np.zeros(len(x)), np.nan_to_num(trace.y), width, look)
+        known = np.isfinite(trace.y)
+        if known.any() and sum(len(each.x) for each in self._bars) <= _FEW / 2:
+            self._covers(trace.x, trace.y * 1.1)
+            for at, value in zip(x[known], trace.y[known], strict=True):
+                text = pg.TextItem(number(value), self._theme.text, anchor=(0.5, float(value >= 0)))
+                text.setParentItem(bars)
+                text.setPos(at, value)
+        return bars
 
     def image(self, heat_map: HeatMap, scale: ColourScale) -> pg.ImageItem:
         x, rows = columns_at(heat_map), len(heat_map.values)

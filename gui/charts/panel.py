@@ -38,7 +38,7 @@ class Panel(Canvas):
         self._add_marks()
         self.fit()
         keys = [Key(trace.name, trace.style, look) for trace, look in self.looks.items()]
-        if len(keys) == 1 and keys[0].name == plot.y.label:
+        if len(keys) == 1 and (keys[0].name == plot.y.label or plot.title.startswith(f"{keys[0].name}:")):
             keys = []
         self.legend.show_entries(plot.title, [*keys, *filter(None, [self._scale])])
         self.legend.clicked.connect(self.toggle)
@@ -52,9 +52,11 @@ class Panel(Canvas):
             if not evenly_spaced(plot.heat_map.x):
                 x_axis = replace(x_axis, names=tuple(map(number, plot.heat_map.x)))
         whole = all(np.all(np.nan_to_num(x) % 1 == 0) or np.all(np.diff(x) == 1) for x in places)
-        whole = whole and not plot.x.unit
-        self.x_axis = ChartAxis("bottom", x_axis, whole, self.font(), colours)
-        self.y_axis = ChartAxis("left", plot.y, False, self.font(), colours)
+        every = np.concatenate([np.empty(0), *places])
+        counted = whole and not plot.x.unit and np.isfinite(every).any()
+        span = (float(np.nanmin(every)), float(np.nanmax(every))) if counted else None
+        self.x_axis = ChartAxis("bottom", x_axis, span, self.font(), colours)
+        self.y_axis = ChartAxis("left", plot.y, None, self.font(), colours)
         if not plot.heat_map:
             self.y_axis.setGrid(255)
         self.x_axis.setHeight(2 * self.fontMetrics().height() + 14)
@@ -85,6 +87,11 @@ class Panel(Canvas):
         decimals = ".000" if self.y_range[1] - self.y_range[0] < 10 else "0"
         widest = max(metrics.horizontalAdvance(f"{end:,.0f}{decimals}") for end in self.y_range)
         return (self.y_axis.name_width or widest) + metrics.height() + 20
+
+    def set_margin(self, width: int) -> None:
+        if self.y_axis.fixedWidth != width:
+            self.y_axis.setWidth(width)
+            self.view.centralWidget.layout.activate()
 
     def share_scales(self, other: "Panel") -> None:
         """Widen both panels to the same y range and colour scale, so that they can be compared by eye."""
@@ -121,7 +128,9 @@ class Panel(Canvas):
         if found is None:
             return ""
         self._cursor.setPos(found.x)
-        return hover_text(found.heading, ((trace and self.looks[trace].colour, text) for trace, text in found.lines))
+        return hover_text(
+            found.heading, ((self.looks[trace].colour if trace else None, text) for trace, text in found.lines)
+        )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QWheelEvent) and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:

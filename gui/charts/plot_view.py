@@ -119,7 +119,8 @@ class PlotView(Exportable):
         panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))
         row, column = divmod(len(self.panels), self._columns)
         self._grid.addWidget(panel, row, column)
-        self._grid.setRowStretch(row, 3 if row == 0 and len(self.plots) == 2 * self._columns else 2)
+        leads = row == 0 and len(self.plots) == 2 * self._columns and self.plots[0].y != self.plots[-1].y
+        self._grid.setRowStretch(row, 3 if leads and self._arrangement != "grid" else 2)
         self._grid.setColumnStretch(0, 1)
         self._grid.setColumnStretch(1, self._columns - 1)
         if self._arrangement == "pairs" and column:
@@ -128,8 +129,7 @@ class PlotView(Exportable):
         self.panels.append(panel)
         margin = max(each.margin_needed() for each in self.panels)
         for each in self.panels:
-            if each.y_axis.fixedWidth != margin:
-                each.y_axis.setWidth(margin)
+            each.set_margin(margin)
         panel.box.sigXRangeChanged.connect(self._follow_zoom)
 
     def _follow_zoom(self, box: object, x_range: tuple[float, float]) -> None:

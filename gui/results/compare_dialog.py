@@ -13,7 +13,9 @@ class CompareDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Compare runs")
         self.setMinimumWidth(440)
-        self.runs = QListWidget(spacing=2, dragDropMode=QListWidget.DragDropMode.InternalMove)
+        self.runs = QListWidget()
+        self.runs.setSpacing(2)
+        self.runs.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         for name in names:
             state = Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked
             QListWidgetItem(name, self.runs).setCheckState(state)

@@ -44,7 +44,8 @@ class FindingsView(QWidget):
                 self.tabs.addTab(page, title)
         if self.side_by_side:
             self.tabs.addTab(self.side_by_side, "Side by side")
-        self.runs = QComboBox(maxVisibleItems=20, minimumContentsLength=24, accessibleName="Run to open")
+        self.runs = QComboBox(maxVisibleItems=20, minimumContentsLength=24)
+        self.runs.setAccessibleName("Run to open")
         self.runs.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.runs.addItems(list(findings.runs))
         self.open = QPushButton("Open run")

@@ -111,7 +111,8 @@ def _rank(value: object) -> list[tuple[float, str]]:
 
 class FrameView(QTableView):
     def __init__(self) -> None:
-        super().__init__(alternatingRowColors=True, wordWrap=False)
+        super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
         self.frame_model = FrameModel(pd.DataFrame())
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)

@@ -33,9 +33,9 @@ class Entry:
 
     @property
     def caption(self) -> str:
-        bad = isinstance(self.content, Result) and not self.content.verified and status_of(self.content)
-        marks = ", ".join(filter(None, [bad, self.early and "solving", self.stale and "stale"]))
-        return f"{self.name} ({marks})" if marks else self.name
+        marks = [status_of(self.content)] if isinstance(self.content, Result) and not self.content.verified else []
+        marks += ["solving"] * self.early + ["stale"] * self.stale
+        return f"{self.name} ({', '.join(marks)})" if marks else self.name
 
 
 class ResultsPage(QWidget):
@@ -53,14 +53,16 @@ class ResultsPage(QWidget):
         self._comparing.done.connect(self._add_comparison)
         self._comparing.failed.connect(self._refuse_comparison)
 
-        self.chooser = QComboBox(maxVisibleItems=20, minimumContentsLength=26, accessibleName="Run")
+        self.chooser = QComboBox(maxVisibleItems=20, minimumContentsLength=20)
+        self.chooser.setAccessibleName("Run")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.chooser.activated.connect(self.select)
         self.badge, self.notice = Notice(wrap=False), Notice()
         self._bar = QWidget()
         bar = QHBoxLayout(self._bar)
         bar.setContentsMargins(0, 0, 0, 0)
-        bar.addWidget(self.chooser)
+        self.chooser.setMaximumWidth(460)
+        bar.addWidget(self.chooser, 3)
         bar.addWidget(self.badge)
         bar.addStretch(1)
         self.buttons: dict[str, QToolButton] = {}

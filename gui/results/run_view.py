@@ -4,8 +4,9 @@ from contextlib import suppress
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabWidget, QWidget
 
+from engine.plots import Plot
 from engine.result import Result
 from engine.studies import study_of
 from engine.studies.study import Chart, Study
@@ -28,6 +29,12 @@ def charts_that_apply(result: Result) -> list[Chart]:
         return True
 
     return list(filter(applies, study_of(result.case).charts)) if result.solved else []
+
+
+def _at_a_glance(result: Result) -> list[Plot]:
+    """The top panel of each of the study's first two charts."""
+    charts = study_of(result.case).charts[:2] if result.verified else ()
+    return [plot for chart in charts for plot in plots_of(chart, result, None)[:1]]
 
 
 class _Slot(QWidget):
@@ -56,8 +63,15 @@ class RunView(QTabWidget):
         self._work.done.connect(self._offer)
         self.summary = Summary()
         self.summary.place_activated.connect(self.place_activated)
-        self.addTab(self.summary, "Summary")
-        self.stage = QComboBox(maxVisibleItems=20, accessibleName="Stage")
+        self.glance = ChartTab("grid")
+        self._overview = QSplitter(childrenCollapsible=False)
+        self._overview.addWidget(self.summary)
+        self._overview.addWidget(self.glance)
+        self._overview.setStretchFactor(1, 1)
+        self._overview.setSizes([400, 700])
+        self.addTab(self._overview, "Summary")
+        self.stage = QComboBox(maxVisibleItems=20)
+        self.stage.setAccessibleName("Stage")
         self.stage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.stage.currentIndexChanged.connect(self._fill)
         self._corner = QWidget()
@@ -75,19 +89,22 @@ class RunView(QTabWidget):
 
     def current_view(self) -> QWidget | None:
         page = self.currentWidget()
-        return page.view if isinstance(page, _Slot) else page
+        return page.view if isinstance(page, _Slot) else self.glance
 
     def tab_names(self) -> list[str]:
         return [SUMMARY, *(name for name, slot in self._slots.items() if self.isTabVisible(self.indexOf(slot)))]
 
     def show_tab(self, name: str) -> QWidget | None:
         """By a chart's name, or SUMMARY, MAP or TABLES."""
-        self.setCurrentWidget(self._slots.get(name, self.summary))
+        self.setCurrentWidget(self._slots.get(name, self._overview))
         return self.current_view()
 
     def show_result(self, result: Result, early: bool = False) -> None:
         self._result, self._arranging = result, True
         self.summary.show_result(result, early)
+        self.glance.setVisible(result.verified)
+        self.glance.show_plots([])
+        self.glance.build(partial(_at_a_glance, result), "")
         if (study := study_of(result.case)) is not self._study:
             self._make_tabs(study)
         optional = {chart.name for chart in study.charts if not chart.when_empty}

@@ -43,6 +43,7 @@ class SideBySide(QWidget):
         self.view = ChartTab("pairs")
         bar = QHBoxLayout()
         bar.setContentsMargins(8, 4, 8, 4)
+        bar.setSpacing(8)
         for text, box in (("Chart", self.chart), ("Left", self.left), ("Right", self.right), ("Stage", self.stage)):
             if box is not self.stage or box.count() > 1:
                 box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

@@ -12,7 +12,7 @@ from engine.studies.study import Quantity
 from gui import theme
 from gui.results.verdict import figure_text, verdict_of
 
-_CARDS, _MOST_ITEMS = 3, 60
+_MOST_ITEMS = 60
 
 
 class Summary(QTextBrowser):
@@ -23,7 +23,7 @@ class Summary(QTextBrowser):
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.document().setDocumentMargin(18)
+        self.document().setDocumentMargin(14)
         self._shown: tuple[Result, bool] | None = None
         self.places: list[Place] = []
         self.anchorClicked.connect(self._follow)
@@ -42,22 +42,22 @@ class Summary(QTextBrowser):
         result, verdict, colours = self._shown[0], verdict_of(*self._shown), theme.current()
         study = study_of(result.case)
         self.places = []
-        facts = [result.case.name, study.title, f"{result.seconds:,.1f} s"]
+        facts = [f"{result.case.name} · {result.seconds:,.1f} s"]
         if result.verified:
-            numbers = (("objective", result.objective), ("bound", result.bound))
-            facts += [f"{name} {value:,.2f}" for name, value in numbers if value is not None]
+            numbers = (("Objective", result.objective), ("bound", result.bound))
+            facts.append(" · ".join(f"{name} {value:,.2f}" for name, value in numbers if value is not None))
         meaning = verdict.meaning if result.solved else ""
         parts = [
             f'<h2 style="color:{getattr(colours, verdict.tone)}; margin:0">{verdict.headline}</h2>',
             f'<p style="margin:4px 0">{escape(f"{result.message} {meaning}".strip() or verdict.meaning)}</p>',
-            f'<p style="color:{colours.muted}; margin:0 0 12px 0">{" &nbsp;·&nbsp; ".join(map(escape, facts))}</p>',
+            f'<p style="color:{colours.muted}; margin:0">{"<br>".join(map(escape, facts))}</p>',
             _section("What the check found", [escape(violation) for violation in result.violations]),
             _section("Limits that conflict", [self._linked(p) for p in result.problems if p.severity != "warning"]),
         ]
         if result.verified:
             figures = [(each, result.figures[each.name]) for each in study.figures if each.name in result.figures]
             decisions = [f"<b>{escape(topic)}:</b> {escape(text)}" for topic, text in study.digest(result).items()]
-            parts += [_cards(figures[:_CARDS]), _columns(figures[_CARDS:]), _section("Decisions", decisions)]
+            parts += [_figures(figures), _section("Decisions", decisions)]
         parts.append(_section("Warnings", [self._linked(p) for p in result.problems if p.severity == "warning"]))
         self.setHtml("".join(parts))
 
@@ -78,32 +78,18 @@ def _section(title: str, items: list[str]) -> str:
     return paragraphs and f'<h3 style="margin:14px 0 5px 0">{title}</h3>{paragraphs}'
 
 
-def _cards(figures: list[tuple[Quantity, float]]) -> str:
+def _figures(figures: list[tuple[Quantity, float]]) -> str:
+    """The study's first figure stands out, and zeros are greyed, so that the eye finds what matters."""
     colours = theme.current()
-    cells = (
-        f'<td width="32%" bgcolor="{colours.panel}" style="padding:10px 14px">'
-        f'<span style="color:{colours.muted}">{escape(quantity.title)}</span><br>'
-        f'<span style="font-size:xx-large; font-weight:600">{figure_text(quantity, value)}</span></td>'
-        for quantity, value in figures
-    )
-    row = '<td width="2%"></td>'.join(cells)
-    return f'<table width="100%" cellspacing="0"><tr>{row}</tr></table>'
-
-
-def _columns(figures: list[tuple[Quantity, float]]) -> str:
-    """Two columns, read downwards. Zeros are greyed, so that the eye finds what matters."""
-    colours = theme.current()
-
-    def cells(quantity: Quantity, value: float) -> str:
+    rows = []
+    for index, (quantity, value) in enumerate(figures):
         text = figure_text(quantity, value)
-        colour = colours.text if text.strip("0.") else colours.muted
-        style = f'style="color:{colour}; padding:4px; border-bottom:1px solid {colours.grid}"'
-        return (
-            f'<td width="28%" {style}>{escape(quantity.label)}</td><td width="13%" align="right" {style}>{text}</td>'
-            f'<td width="7%" {style}><span style="color:{colours.muted}">{escape(quantity.unit)}</span></td>'
+        weight = "" if index else "font-size:x-large; font-weight:600;"
+        cell = f'valign="middle" style="padding:3px 2px; border-bottom:1px solid {colours.grid}"'
+        words = f'<span style="{weight} color:{colours.text if text.strip("0.") else colours.muted}">'
+        rows.append(
+            f'<tr><td width="100%" {cell}>{words}{escape(quantity.label)}</span></td>'
+            f'<td align="right" {cell}>{words}<nobr>{text}</nobr></span></td>'
+            f'<td {cell}><nobr style="color:{colours.muted}">&nbsp;{escape(quantity.unit)}</nobr></td></tr>'
         )
-
-    half = (len(figures) + 1) // 2
-    rows = ('<td width="4%"></td>'.join(cells(*each) for each in figures[row::half]) for row in range(half))
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return body and f'<table width="100%" style="border-collapse:collapse; margin-top:12px">{body}</table>'
+    return f'<table width="100%" style="border-collapse:collapse; margin-top:10px">{"".join(rows)}</table>'

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
+    QPushButton,
     QRadioButton,
     QToolButton,
     QVBoxLayout,
@@ -81,17 +82,18 @@ class Variation(QWidget):
                 self.sheet.addItem(table.title, table.name)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        for index, (box, name) in enumerate(((self.sheet, "Sheet"), (self.row, "Row"), (self.column, "Column")), 1):
+        boxes = QHBoxLayout()
+        for box, name in ((self.sheet, "Sheet"), (self.row, "Row"), (self.column, "Column")):
             box.setAccessibleName(name)
             box.setMaxVisibleItems(20)
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            grid.addWidget(box, 0, index)
-            grid.setColumnStretch(index, 3 if box is self.column else 2)
+            boxes.addWidget(box, 3 if box is self.column else 2)
         grid.addWidget(label("Vary"), 0, 0)
-        grid.addWidget(self.remove, 0, 4)
+        boxes.addWidget(self.remove)
+        grid.addLayout(boxes, 0, 1)
         grid.addWidget(label("Values"), 1, 0)
-        grid.addWidget(self.values, 1, 1, 1, 4)
-        grid.addWidget(self.help, 2, 1, 1, 4)
+        grid.addWidget(self.values, 1, 1)
+        grid.addWidget(self.help, 2, 1)
         self.sheet.currentIndexChanged.connect(self._list)
         self.row.currentIndexChanged.connect(self._explain)
         self.column.currentIndexChanged.connect(self._explain)
@@ -156,12 +158,13 @@ class SweepDialog(QDialog):
         self._case = case
         self.variations: list[Variation] = []
         self._list = QVBoxLayout()
-        self.add = QToolButton()
-        self.add.setText("Vary something else as well")
+        self.add = QPushButton("Vary something else as well", autoDefault=False)
         self.add.clicked.connect(self.add_variation)
         self.here, self.cluster = QRadioButton("This computer"), QRadioButton("A Dask scheduler at")
         self.here.setChecked(True)
-        self.address = QLineEdit(placeholderText="tcp://host:8786", enabled=False, accessibleName="Scheduler address")
+        self.address = QLineEdit(placeholderText="tcp://host:8786")
+        self.address.setAccessibleName("Scheduler address")
+        self.address.setEnabled(False)
         self.cluster.toggled.connect(self.address.setEnabled)
         where = QHBoxLayout()
         for widget in (label("Run on"), self.here, self.cluster, self.address):
@@ -179,7 +182,7 @@ class SweepDialog(QDialog):
         layout.addWidget(label("Sweep", scale=1.2))
         layout.addWidget(label("Solve the case once for each value of a setting or a cell, and chart what changes."))
         layout.addLayout(self._list)
-        layout.addWidget(self.add)
+        layout.addWidget(self.add, 0, Qt.AlignmentFlag.AlignLeft)
         layout.addStretch(1)
         layout.addLayout(where)
         layout.addWidget(self.fault)

@@ -33,7 +33,8 @@ class TablesView(QWidget):
         self._tables: list[ResultTable] = []
         self._work = Latest(self)
         self._work.done.connect(self._show)
-        self.chooser = QComboBox(maxVisibleItems=20, accessibleName="Table")
+        self.chooser = QComboBox(maxVisibleItems=20)
+        self.chooser.setAccessibleName("Table")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chooser.activated.connect(self._select)
         self.search = QLineEdit(placeholderText="Filter by name", clearButtonEnabled=True)

@@ -59,8 +59,10 @@ class Notice(QLabel):
         self._tint()
 
     def _tint(self) -> None:
-        colour = getattr(theme.current(), self.tone)
-        fill = faded(colour, 34).name(QColor.NameFormat.HexArgb)
+        colours = theme.current()
+        colour = getattr(colours, self.tone)
+        fills = {"warning": colours.warning_fill, "error": colours.error_fill}
+        fill = fills.get(self.tone) or faded(colour, 34).name(QColor.NameFormat.HexArgb)
         style = f"Notice {{ color: {colour}; background: {fill}; border-radius: 4px; padding: 4px 8px; }}"
         if style != self.styleSheet():
             self.setStyleSheet(style)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.case.inputs import grouped
 from engine.case.parsing import parse
-from engine.plots import Axis, HeatMap, Plot, Role, Trace, Values
+from engine.plots import Axis, HeatMap, Plot, Role, Style, Trace, Values
 from engine.result import Result
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.journeys import TINY_MW, journeys, station_order
@@ -16,6 +16,8 @@ from engine.timeline import Timeline, by_period
 
 MOST_LINES = 8
 """More series than this cannot be told apart by colour."""
+MOST_BARS = 40
+COST_BANDS = 5
 MOST_TRAINS = 3
 """More trains than this get a diagram each."""
 
@@ -27,6 +29,7 @@ _HEAT = Axis("Heat", "MW")
 @lru_cache(maxsize=2)
 def _context(result: Result) -> tuple[ClearingInputs, Timeline]:
     inputs = parse(result.case, ClearingInputs)[0]
+    assert isinstance(inputs, ClearingInputs)
     return inputs, Timeline.of(inputs)
 
 
@@ -51,9 +54,30 @@ def _unit_stacks(result: Result, table: str, stage: str | None, column: str) -> 
     names = [str(name) for name in sizes.index[sizes > TINY_MW]]
     values = _values(result, table, stage, "unit", names, column)
     named = len(names) if len(names) <= MOST_LINES else MOST_LINES - 1
+    if column == "output_mw" and sizes.iloc[:named].sum() < sizes.sum() / 2:
+        return _cost_bands(result, names, values)
     stacks = [time.trace(name, row, "stack") for name, row in zip(names[:named], values, strict=False)]
     if named < len(names):
         stacks.append(time.trace(f"{len(names) - named} other units", values[named:].sum(axis=0), "stack", "other"))
+    return stacks
+
+
+def _cost_bands(result: Result, names: list[str], output: Values) -> list[Trace]:
+    """Where the largest units tell little: groups of about equal energy, the cheapest at the bottom."""
+    inputs, time = _context(result)
+    rows = result.table("dispatch")
+    totals = rows[["cost", "output_mw"]].groupby(rows["unit"]).sum().loc[names]
+    energy = totals["output_mw"].to_numpy(dtype=float) * inputs.settings.period_hours
+    cost = totals["cost"].to_numpy(dtype=float) / np.where(np.abs(energy) > TINY_MW, energy, np.inf)
+    order = np.argsort(cost, kind="stable")
+    sizes = np.abs(energy[order])
+    bands = np.minimum((np.cumsum(sizes) - sizes / 2) / sizes.sum() * COST_BANDS, COST_BANDS - 1).astype(int)
+    stacks = []
+    for band in np.unique(bands):
+        members = order[bands == band]
+        who = f"{len(members)} units" if len(members) > 1 else names[members[0]]
+        ends = " to ".join(dict.fromkeys(f"{cost[member]:,.1f}" for member in members[[0, -1]]))
+        stacks.append(time.trace(f"{who}, {ends} $/MWh", output[members].sum(axis=0), "stack"))
     return stacks
 
 
@@ -63,10 +87,11 @@ def lmp(result: Result, stage: str) -> list[Plot]:
     prices = _values(result, "prices", stage, "bus", buses, "lmp")
     many = len(buses) > MOST_LINES
     order = np.argsort(prices.mean(axis=1), kind="stable") if many else np.arange(len(buses))
-    axis = Axis("Bus, by mean price" if many else "Bus", names=tuple(buses[index] for index in order))
+    axis = Axis("Bus, in order of price" if many else "Bus", names=tuple(buses[index] for index in order))
     if inputs.periods == 1:
-        bars = Trace("LMP", np.arange(len(buses), dtype=float), prices[order, 0], "bar")
-        return [Plot("Price at each bus", axis, _LMP, (bars,))]
+        style: Style = "bar" if len(buses) <= MOST_BARS else "points"
+        trace = Trace("LMP", np.arange(len(buses), dtype=float), prices[order, 0], style)
+        return [Plot("Price at each bus", axis, _LMP, (trace,))]
     if not many:
         return [Plot("Price at each bus", time.axis, _LMP, tuple(map(time.trace, buses, prices)))]
     spread = (

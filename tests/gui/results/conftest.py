@@ -1,0 +1,1 @@
+from tests.gui.charts.conftest import show  # noqa: F401
