@@ -75,8 +75,8 @@ class MapView(Exportable):
         time, layers, footer = rows = [QHBoxLayout(each) for each in (self._time, self._layers, self._footer)]
         for row in rows:
             row.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.play, self.slider, self.when):
-            time.addWidget(widget)
+        for control in (self.play, self.slider, self.when):
+            time.addWidget(control)
         for text, box in (("Buses by", self.node_layer), ("Lines by", self.link_layer)):
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             box.activated.connect(self._draw)

@@ -25,14 +25,14 @@ def traces(plot):
 
 def ferry_case(hours=1.0, labels=(1, 2, 3, 4, 5)):
     """Power costs 10 at W and 100 at E, and a line carries 5 MW. The train's one best plan is to charge 10 MW in
-    period 1, before the mill at W takes the cheap power, travel in 2 and 3, wait in 4, when E needs only what the
-    line brings, and discharge in 5."""
+    period 1, before the mill at W takes the cheap power, travel in 2 and 3, discharge in 4, and wait in 5, when E
+    needs only what the line brings."""
     battery = {"name": "T", "energy_mwh": 10 * hours, "charge_mw": 10, "discharge_mw": 10, "transport_cost": 1}
     return Case.of(
         {"period_hours": hours, "mip_gap": 0},
         profiles=[
             {"period": label, "east": east, "west": west}
-            for label, east, west in zip(labels, (20, 20, 20, 4, 30), (0, 42, 0, 0, 0), strict=True)
+            for label, east, west in zip(labels, (20, 20, 20, 30, 4), (0, 42, 0, 0, 0), strict=True)
         ],
         buses=[{"name": "W"}, {"name": "E"}],
         lines=[{"name": "EW", "from_bus": "E", "to_bus": "W", "reactance_pu": 0.1, "limit_mw": 5}],
@@ -65,7 +65,7 @@ def test_prices_are_a_line_for_each_bus():
     assert (plot.x.title, plot.y.title) == ("Hour", "LMP ($/MWh)")
     assert traces(plot)["W"].x.tolist() == [1, 2, 3, 4, 5]
     assert traces(plot)["W"].y == approx([10] * 5)
-    assert traces(plot)["E"].y == approx([100, 100, 100, 10, 100])
+    assert traces(plot)["E"].y == approx([100, 100, 100, 100, 10])
 
 
 def test_one_period_gives_a_bar_for_each_bus(checks):
@@ -96,11 +96,11 @@ def test_many_buses_give_a_heat_map_in_order_of_price():
 def test_dispatch_stacks_up_to_demand_and_leaves_out_what_never_runs():
     shown = {name: trace.y.tolist() for name, trace in traces(*charts.dispatch(ferry(), STAGE)).items()}
     assert shown == {
-        "Dear": approx([15, 15, 15, 0, 15]),
-        "Cheap": approx([15, 47, 5, 4, 5]),
-        "Battery discharge": approx([0, 0, 0, 0, 10]),
+        "Dear": approx([15, 15, 15, 15, 0]),
+        "Cheap": approx([15, 47, 5, 5, 4]),
+        "Battery discharge": approx([0, 0, 0, 10, 0]),
         "Battery charge": approx([-10, 0, 0, 0, 0]),
-        "Demand": approx([20, 62, 20, 4, 30]),
+        "Demand": approx([20, 62, 20, 30, 4]),
     }
 
 
@@ -133,8 +133,8 @@ def test_state_of_charge_runs_from_the_start_to_the_end_of_each_period(hours, ti
     level, power = charts.storage(ferry(hours), STAGE)
     assert level.x.title == title
     assert traces(level)["T"].x.tolist() == [0.5, 1.5, 2.5, 3.5, 4.5, 5.5]
-    assert traces(level)["T"].y == approx(hours * np.array([0, 10, 10, 10, 10, 0]))
-    assert np.array([trace.y for trace in power.traces]) == approx(np.array([[0, 0, 0, 0, 10], [-10, 0, 0, 0, 0]]))
+    assert traces(level)["T"].y == approx(hours * np.array([0, 10, 10, 10, 0, 0]))
+    assert np.array([trace.y for trace in power.traces]) == approx(np.array([[0, 0, 0, 10, 0], [-10, 0, 0, 0, 0]]))
 
 
 def test_the_route_shows_what_the_train_does_and_where():
@@ -142,7 +142,7 @@ def test_the_route_shows_what_the_train_does_and_where():
     assert plot.y.names == ("West (W)", "East (E)")
     assert traces(plot)["T"].y.tolist() == [0, 0, 0.5, 1, 1, 1]
     marks = {trace.name: list(zip(trace.x, trace.y, strict=True)) for trace in plot.traces if trace.style == "points"}
-    assert marks == {"Charges": [(1, 0)], "Travels": [(2, 0.25), (3, 0.75)], "Waits": [(4, 1)], "Discharges": [(5, 1)]}
+    assert marks == {"Charges": [(1, 0)], "Travels": [(2, 0.25), (3, 0.75)], "Discharges": [(4, 1)], "Waits": [(5, 1)]}
     assert traces(plot)["Charges"].notes == ("T: charges 10.0 MW at West; 10.0 MWh stored",)
 
 
@@ -210,7 +210,7 @@ def test_ramping_shows_only_the_direction_that_is_bought():
 def test_the_map_has_prices_loadings_and_the_train():
     network = network_map(inputs_of(ferry().case), ferry(), STAGE)
     assert network.node_layers[0].values[:, 0] == approx([10, 100])
-    assert network.link_layers[0].values[0] == approx([100, 100, 100, 80, 100])
+    assert network.link_layers[0].values[0] == approx([100, 100, 100, 100, 80])
     assert network.directions.tolist() == [[-1] * 5]
     assert network.vehicles[0].legs[1:3] == (("West", "East", 0.25), ("West", "East", 0.75))
 

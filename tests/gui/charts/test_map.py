@@ -41,8 +41,8 @@ def test_the_slider_recolours_buses_and_lines(mapped):
         return [colour_at(view.canvas, *xy(point)) for point in (west, east, 0.7 * west + 0.3 * east)]
 
     assert colours() == [CHEAP, DEAR, FULL]
-    view.slider.setValue(3)
-    assert view.when.text() == "Hour 4"
+    view.slider.setValue(4)
+    assert view.when.text() == "Hour 5"
     assert colours()[:2] == [CHEAP, CHEAP] and colours()[2] != FULL
 
 
@@ -60,7 +60,7 @@ def test_the_train_moves_along_its_track(mapped):
 def test_hover_and_clipboard_give_the_values_of_the_hour(mapped):
     view = mapped(ferry().case, ferry())
     west, east = view.canvas.drawing.geometry.nodes
-    view.slider.setValue(3)
+    view.slider.setValue(4)
     assert hover(view.canvas, *xy(west))[:2] == ["Bus W", "LMP: 10 $/MWh"]
     assert hover(view.canvas, *xy((west + east) / 2))[:4] == ["Line EW", "W to E", "Loading: 80 %", "Flow: 4 MW"]
     view.copy_data()

@@ -123,7 +123,7 @@ def test_tables_filter_sort_and_copy(page, tab, qtbot):
     qtbot.keyClicks(tables.search, "e")
     qtbot.waitUntil(lambda: tables.ready)
     tables.view.sortByColumn(2, Qt.SortOrder.AscendingOrder)
-    assert [row[:3] for row in cells(tables.view)[:2]] == [["E", "4", "10.00"], ["E", "1", "100.00"]]
+    assert [row[:3] for row in cells(tables.view)[:2]] == [["E", "5", "10.00"], ["E", "1", "100.00"]]
     assert tables.count.text() == "5 rows"
     tables.view.selectColumn(2)
     tables.view.copy()
