@@ -63,6 +63,11 @@ def text(help: str, default: Any = "") -> Any:
     return _declare(Kind.TEXT, help, default)
 
 
+def stamp(help: str) -> Any:
+    """A date and time, which is kept as it was typed."""
+    return _declare(Kind.PERIOD, help)
+
+
 def number(unit: str, help: str, default: Any = REQUIRED, **details: Any) -> Any:
     return _declare(Kind.NUMBER, help, default, unit=unit, **details)
 

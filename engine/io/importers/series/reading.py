@@ -54,7 +54,11 @@ def read_series(path: str | Path, time_zone: str = "", day_first: bool | None = 
     `time_zone` gives the local clock where the file's times are in UTC or name no zone. `day_first` settles dates
     such as 03/04/2025 where the file does not.
     """
-    table = read_table(Path(path))
+    return series_of(read_table(Path(path)), time_zone, day_first)
+
+
+def series_of(table: Table, time_zone: str = "", day_first: bool | None = None) -> SeriesFile:
+    """Every series of a table of dated rows."""
     stamps = read_times(table, day_first)
     numbers, places = _columns(table, stamps)
     groups = _groups(table, places)
