@@ -236,7 +236,9 @@ class PlainModel:
         """For each period, the buses where the train could stand, and whether it does."""
         length, stations = self.settings.rail_span_periods, self.inputs.stations
         spans, whole_spans = math.ceil(len(self.periods) / length), len(self.periods) // length
-        leaving, arriving, stay = defaultdict(list), defaultdict(list), {}
+        leaving: dict[Any, list[Any]] = defaultdict(list)
+        arriving: dict[Any, list[Any]] = defaultdict(list)
+        stay = {}
         for span in range(spans):
             for station in stations:
                 stay[station.name, span] = arc = self.binary()
@@ -292,8 +294,8 @@ class PlainModel:
                 self.rule(sum(self.awards[way, t]) >= needed)
         room = {station.name: station.max_trains for station in self.inputs.stations}
         for (station, _), trains in self.staying.items():
-            if room[station] is not None:
-                self.rule(sum(trains) <= room[station])
+            if (most := room[station]) is not None:
+                self.rule(sum(trains) <= most)
 
     def add_load(self, stage: Stage, load: Load) -> None:
         demand = (load.demand_mw * load.scale * stage.load_factor).tolist()
@@ -349,7 +351,7 @@ class PlainModel:
     def add_requirements(self, stage: Stage) -> None:
         for t in self.periods:
             self.rule(sum(stage.reserve[t]) >= float(self.settings.spinning_reserve_mw[t]))
-            demand = sum(load.demand_mw[t] for load in self.inputs.heat_loads) * stage.heat_factor[t]
+            demand = sum(load.demand_mw[t] * load.scale for load in self.inputs.heat_loads) * stage.heat_factor[t]
             self.rule(sum(stage.heat[t]) == float(demand))
         if self.settings.emission_cap is not None:
             self.rule(sum(stage.emissions) <= self.settings.emission_cap)

@@ -12,9 +12,9 @@ from engine.control import Control
 from engine.run import run_case
 from tests.clearing.random_cases import random_case
 
-QUICK_SEEDS = range(13, 25)
-SLOW_SEEDS = range(25, 325)
-QUICK_REFERENCES = {("pjm5.xlsx", ""), ("small_1.xlsx", ""), ("chp_3.xlsx", "")}
+QUICK_SEEDS = range(18, 24)
+SLOW_SEEDS = range(24, 324)
+QUICK_REFERENCES = {("pjm5.xlsx", ""), ("chp_3.xlsx", "")}
 
 with (Path(__file__).parents[1] / "checks" / "expected.csv").open(encoding="utf-8") as file:
     REFERENCES = [

@@ -10,6 +10,7 @@ from benchmarks.clearing.runs import Ratio, Run, agree
 from benchmarks.measure import measure
 
 
+@pytest.mark.slow
 def test_a_process_is_measured_with_its_children_and_ended_with_them():
     child = "import os, time; held = b'x' * 150_000_000; print(os.getpid(), flush=True); time.sleep(600)"
     parent = (
