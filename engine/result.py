@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
+INFEASIBLE = "No schedule can meet all of the case's limits."
+
 
 @dataclass(eq=False)
 class Result:

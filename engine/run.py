@@ -9,9 +9,9 @@ from engine.case.inputs import Inputs
 from engine.case.parsing import parse, parse_options
 from engine.case.problems import CaseError, Problem
 from engine.control import Control, Progress
-from engine.result import Result
+from engine.result import INFEASIBLE, Result
 from engine.studies import study_of
-from engine.studies.study import Analysis, Findings
+from engine.studies.study import Analysis, Findings, Study
 
 
 def _examine(case: Case) -> tuple[Inputs, list[Problem]]:
@@ -22,6 +22,18 @@ def _examine(case: Case) -> tuple[Inputs, list[Problem]]:
     if any(problem.severity == "error" for problem in problems):
         raise CaseError(problems)
     return inputs, [*problems, *study.find_conflicts(inputs)]
+
+
+def verified(result: Result) -> Result:
+    """The result, with the verifier's verdict on it against its own case."""
+    return _verify(study_of(result.case), inputs_of(result.case), result)
+
+
+def _verify(study: Study, inputs: Inputs, result: Result) -> Result:
+    if result.solved:
+        result.violations = study.verify(inputs, result)
+        result.verified = not result.violations
+    return result
 
 
 def inputs_of(case: Case) -> Inputs:
@@ -60,14 +72,12 @@ def run_case(case: Case, control: Control) -> Result:
 
     def finished(result: Result) -> Result:
         result.problems = [*problems, *result.problems]
-        if result.solved:
-            result.violations = study.verify(inputs, result)
-            result.verified = not result.violations
+        _verify(study, inputs, result)
         result.seconds = time.perf_counter() - started
         return result
 
     if any(problem.severity == "conflict" for problem in problems):
-        return finished(Result(case, "infeasible", message="No schedule can meet all of the case's limits."))
+        return finished(Result(case, "infeasible", message=INFEASIBLE))
     if show := control.on_schedule:
         control = replace(control, on_schedule=lambda early: show(finished(early)))
     return finished(study.solve(inputs, control))

@@ -229,6 +229,7 @@ class HeatLoad(Row):
 
     name: str = key("The heat load's name.")
     demand_mw: Series = series("MW", "Forecast demand for heat.", minimum=0)
+    scale: float = number("", "Multiplies demand_mw.", 1.0, minimum=0)
 
 
 @dataclass(frozen=True, eq=False)

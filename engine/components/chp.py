@@ -8,7 +8,7 @@ import numpy as np
 from engine.case.fields import Series
 from engine.case.inputs import grouped
 from engine.case.tables import ChpCorner, Unit
-from engine.components.curves import Curve, chords
+from engine.components.curves import Curve, chords_through
 from engine.solving.model import Expression, LinearModel, weighted
 from engine.solving.program import Limit
 
@@ -39,6 +39,18 @@ class Region:
         m.require(heat == sum(corner.heat_mw * share for corner, share in mixture), self._limit, period)
 
 
+def _chord_ends(low: float, high: float, scale: float, growing: bool) -> Series:
+    """Points from low to high between which a chord of u squared misses by at most `_ERROR` x `scale` squared,
+    or if `growing`, by that share of u squared itself where that is more."""
+    ends = [low]
+    while len(ends) == 1 or ends[-1] < high:
+        reach = max(scale, abs(ends[-1]) / 1.05) if growing else scale
+        ends.append(
+            min(ends[-1] + max(2 * math.sqrt(_ERROR) * reach, 0 if growing else (high - low) / _MOST_CHORDS), high)
+        )
+    return np.array(ends)
+
+
 class JointCost:
     """The terms of a CHP unit's cost that are quadratic in power and heat, as chords that miss by under 0.1%.
 
@@ -52,16 +64,18 @@ class JointCost:
         self._form = np.array([[power_squared, cross], [cross, unit.heat_quadratic_cost]])
         corners, periods = region.corners, len(rest.at_start)
         points = np.vstack([corners, ((corners[:, np.newaxis] + corners) / 2).reshape(-1, 2)])
-        costs = np.abs([rest(np.full(periods, p)) + unit.heat_linear_cost * h + self.exact(p, h) for p, h in points])
-        allowed = _ERROR * max(costs.min(), 0.01 * costs.max(), 1e-9)
+        others = np.array([rest(np.full(periods, p)) + unit.heat_linear_cost * h for p, h in points])
+        costs = np.abs(others + self.exact(*points.T)[:, np.newaxis])
+        curvatures, axes = np.linalg.eigh(self._form)
+        # Where no term is negative the cost is at least each square, so chords may lengthen as their square grows.
+        growing = curvatures.min() > -1e-12 and others.min() >= 0
+        least = max(costs.min(), (1e-8 if growing else 0.01) * costs.max(), 1e-9)
 
         self._squares: list[tuple[float, float, float, Curve]] = []
-        curvatures, axes = np.linalg.eigh(self._form)
         for curvature, axis in zip(curvatures.tolist(), axes.T, strict=True):
             low, high = float((corners @ axis).min()), float((corners @ axis).max())
-            count = math.ceil((high - low) * math.sqrt(abs(curvature) / (4 * allowed)))
-            curve = chords((0, 0, curvature), low, high, min(max(count, 1), _MOST_CHORDS), 1)
-            self._squares.append((float(axis[0]), float(axis[1]), high, curve))
+            ends = _chord_ends(low, high, math.sqrt(least / max(abs(curvature), 1e-12)), growing)
+            self._squares.append((float(axis[0]), float(axis[1]), high, chords_through((0, 0, curvature), ends, 1)))
 
     def exact(self, power: Series, heat: Series) -> Series:
         return self._form[0, 0] * power**2 + 2 * self._form[0, 1] * power * heat + self._form[1, 1] * heat**2

@@ -36,8 +36,12 @@ class Curve:
 
 def chords(terms: tuple[float, float, float], low: float, high: float, segments: int, periods: int) -> Curve:
     """Equal chords of fixed + linear x MW + quadratic x MW squared."""
+    return chords_through(terms, np.linspace(low, high, (segments if terms[2] and high > low else 1) + 1), periods)
+
+
+def chords_through(terms: tuple[float, float, float], points: Series, periods: int) -> Curve:
     fixed, linear, quadratic = terms
-    points = np.linspace(low, high, (segments if quadratic and high > low else 1) + 1)
+    low = float(points[0])
     slopes = [np.full(periods, slope) for slope in linear + quadratic * (points[:-1] + points[1:])]
     return Curve(low, np.full(periods, fixed + linear * low + quadratic * low**2), points[1:-1].tolist(), slopes)
 

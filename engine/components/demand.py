@@ -38,6 +38,7 @@ class Demand:
                     m.require(m.total([sign * (shifted[t] - shifted[t - 1])]) <= ramp_mw_h * dt, ramp, t)
 
         self.shed = None
+        ledger.loads[load.bus].append(load)
         ledger.inject(load.bus, (-demand for demand in shifted))
         if voll is not None:
             self.shed = m.variables(periods, 0, consumed + movable)

@@ -19,7 +19,7 @@ class Generation:
     ) -> None:
         self._m, self.commitment, self.unit = m, commitment, commitment.unit
         unit, periods = self.unit, commitment.horizon.periods
-        self._maximum = Limit(f"the maximum output of {unit.name}", unit, "max_mw")
+        self._maximum = Limit(f"the maximum output of {unit.name}", unit, "max_mw", refine=self._tighter_limit)
         minimum = Limit(f"the minimum output of {unit.name}", unit, "min_mw") if unit.min_mw else None
         self.span = unit.max_mw - unit.min_mw
         self.above = m.variables(periods, 0, np.inf, minimum)
@@ -37,6 +37,16 @@ class Generation:
             offered = Limit(f"the offers of {unit.name}", unit, "name")
             for t, on in enumerate(commitment.on):
                 m.require(self.output[t] <= offered_mw * on, offered, t)
+
+    def _tighter_limit(self, x: Vector, t: int) -> Limit | None:
+        unit, status = self.unit, self.commitment
+        if x[status.start.columns][t] > 0.5 and self._at_start < self.span:
+            return Limit(f"the start-up limit of {unit.name}", unit, "startup_mw")
+        if x[status.stop.columns][t + 1 : t + 2].sum() > 0.5 and self._at_stop < self.span:
+            return Limit(f"the shut-down limit of {unit.name}", unit, "shutdown_mw")
+        if x[status.on.columns][t] < 1e-6 and unit.min_mw > 0:
+            return Limit(f"the minimum output of {unit.name}", unit, "min_mw")
+        return None
 
     def _with_reserve(self, t: int) -> Expression:
         return self.above[t] + self.reserve[t] if self.reserve else self.above[t]

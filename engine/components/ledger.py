@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from engine.case.tables import Load
 from engine.solving.model import Expression
 
 
@@ -27,6 +28,8 @@ class Ledger:
         self.emission: list[Expression] = []
         self.injection: dict[str, list[list[Expression]]] = defaultdict(lambda: [[] for _ in range(horizon.periods)])
         """For each bus and period, the terms of the power fed into the grid."""
+        self.loads: dict[str, list[Load]] = defaultdict(list)
+        """The loads at each bus, for saying whose demand cannot be met."""
 
     def inject(self, bus: str, power: Iterable[Expression]) -> None:
         for terms, term in zip(self.injection[bus], power, strict=True):

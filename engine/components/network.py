@@ -27,15 +27,19 @@ class Balance:
         self.columns = np.zeros((len(grid.buses), periods), dtype=np.intp)
         """The column of each bus's net injection; column 0, which is held at zero, where nothing is connected."""
         members: list[list[list[object]]] = [[] for _ in range(grid.island_count)]
+        bus_rows = []
         for name, terms in ledger.injection.items():
             index = grid.index[name]
             net = m.variables(periods, -np.inf, np.inf)
             self.columns[index] = range(net.columns.start, net.columns.stop)
             members[grid.island[index]].append(net)
-            words = f"the power balance at bus {name}"
-            balance = Limit(words, grid.buses[index], "name", give=1, below="short", above="in surplus")
-            for t in range(periods):
-                m.require(sum(terms[t]) - net[t] == 0, balance, t)
+            loads = ledger.loads.get(name)
+            source, column = (loads[0], "demand_mw") if loads else (grid.buses[index], "name")
+            # Any bus could take up a shortfall; the lower penalty puts it where there is demand.
+            give = 1.0 if loads else 1.5
+            balance = Limit(f"the supply at bus {name}", source, column, "MW", give, "short", "in surplus", True)
+            bus_rows.append([m.require(sum(terms[t]) - net[t] == 0, balance, t) for t in range(periods)])
+        self.bus_rows = np.array(bus_rows, dtype=np.intp).reshape(-1, periods)
         self.island_rows = np.array(
             [[m.require(m.total(net[t] for net in nets) == 0) for t in range(periods)] for nets in members],
             dtype=np.intp,

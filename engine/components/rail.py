@@ -14,8 +14,9 @@ class Route:
         assert train.start_station is not None and train.end_station is not None
         self.timetable, self.train = timetable, train
         arcs = timetable.arcs_between(train.start_station, train.end_station)
-        self._uses = m.binaries(len(arcs))
-        self.uses = dict(zip(arcs, self._uses, strict=True))
+        uses = m.binaries(len(arcs))
+        self.columns = uses.columns
+        self.uses = dict(zip(arcs, uses, strict=True))
         self._conserve(m, self.uses, self.uses, 1)
         self.cost = [
             train.transport_cost * (arc.arrives - arc.leaves) * used
@@ -68,7 +69,7 @@ class Route:
 
     def taken(self, x: Vector) -> list[Arc]:
         """The arc that the train is on in each period of a solution."""
-        arcs = [arc for arc, used in zip(self.uses, x[self._uses.columns], strict=True) if used > 0.5]
+        arcs = [arc for arc, used in zip(self.uses, x[self.columns], strict=True) if used > 0.5]
         return [arc for arc in arcs for _ in self.timetable.periods_of(arc)]
 
 

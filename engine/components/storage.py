@@ -60,7 +60,7 @@ class Storage:
         self.energy = energy = m.variables(periods, battery.min_energy_mwh, battery.energy_mwh, size)
         kept = (1 - battery.self_discharge) ** dt
         balance = Limit(
-            f"the stored energy of {battery.name}", battery, "initial_mwh", "MWh", 500, "overdrawn", "overdrawn"
+            f"the stored energy of {battery.name}", battery, "initial_mwh", "MWh", 500, "overfull", "overdrawn", True
         )
         for t in range(periods):
             m.require(energy[t] == kept * (energy[t - 1] if t else battery.initial_mwh) + sum(gains[t]), balance, t)

@@ -65,16 +65,12 @@ def _numerical_trouble(detail: str) -> CaseError:
     )
 
 
-def _all_rows(program: Program) -> Rows:
-    return program.rows + program.lazy.rows if program.lazy else program.rows
-
-
 class LinearSolver:
     """A program without its integrality. Each solve starts from the basis of the one before."""
 
     def __init__(self, program: Program, **options: Any) -> None:
         self.program = program
-        rows = _all_rows(program)
+        rows = program.all_rows()
         self._highs = _load(program, rows, False, options)
         self._lazy_loaded = len(rows) - len(program.rows)
         self._columns = np.arange(len(program.cost), dtype=np.int32)
@@ -147,7 +143,7 @@ class Branching:
     def run(self, program: Program) -> tuple[Vector | None, float]:
         """The best solution and the bound, which is infinite if the program is infeasible."""
         options = {"mip_rel_gap": self.gap, "time_limit": self.seconds, **self.options}
-        highs = _load(program, _all_rows(program), True, options)
+        highs = _load(program, program.all_rows(), True, options)
         if self.start is not None:
             highs.setSolution(len(self.start), np.arange(len(self.start), dtype=np.int32), self.start)
 

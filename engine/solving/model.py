@@ -39,6 +39,8 @@ class LinearModel:
         self.bound_tags: list[tuple[slice, Limit]] = []
         self.timelines: list[slice] = []
         """Integer variables that follow one decision through time, as a unit's status does."""
+        self.sections: list[tuple[int, str]] = [(0, "")]
+        """The first row and the name of each part of the model, such as a scenario."""
         self.row_count = 0
         self._columns: list[Expression] = []
         self._lower: list[Vector] = []

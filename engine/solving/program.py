@@ -1,5 +1,6 @@
 """A mixed-integer program in matrix form, and a solution to one."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -28,6 +29,10 @@ class Limit:
     below: str = "missed"
     above: str = "exceeded"
     """How to say that the row's left side is too low, or too high."""
+    is_identity: bool = False
+    """True for a balance, which can be broken but is no limit that a planner could ease."""
+    refine: Callable[[Vector, int], "Limit | None"] | None = None
+    """For a row that stands for several limits: the one that applies in a solution and period, if not this one."""
 
 
 Tag = tuple[Limit, int | None]
@@ -76,6 +81,10 @@ class Program:
 
     def value(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
+
+    def all_rows(self) -> Rows:
+        """The stated rows, and after them the lazy rows known so far."""
+        return self.rows + self.lazy.rows if self.lazy else self.rows
 
     def fixing(self, columns: Mask | slice | NDArray[np.intp], values: Vector | float) -> "Program":
         """The same program with some columns held at the given values."""

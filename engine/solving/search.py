@@ -21,6 +21,10 @@ class Outcome:
         return self.best is None and self.bound == math.inf
 
     @property
+    def objective(self) -> float:
+        return math.inf if self.best is None else self.best.objective
+
+    @property
     def gap(self) -> float:
         return math.inf if self.best is None else relative_gap(self.best.objective, self.bound)
 

@@ -31,20 +31,22 @@ class Radius:
 
 class InfoGap:
     def __init__(
-        self, program: Program, alpha: slice, base: Outcome, averse: bool, beta: float, search: Search, clock: Clock
+        self, program: Program, error: slice, base: Outcome, averse: bool, beta: float, search: Search, clock: Clock
     ) -> None:
-        """`base` is the program's solution at alpha = 0."""
+        """The column `error` is -alpha when averse and alpha when seeking. `base` is the solution where it is 0."""
         assert base.best is not None
-        self._program, self._alpha, self._base, self._base_x = program, alpha, base, base.best.x
+        self._program, self._error, self._base, self._base_x = program, error, base, base.best.x
         self._averse, self._beta, self._search, self._clock = averse, beta, search, clock
         z = base.best.objective
         self.target = z + beta * abs(z) * (1 if averse else -1)
         self._slack = 1e-9 * max(abs(z), 1)
 
-        cost, upper = np.zeros_like(program.cost), program.upper.copy()
-        cost[alpha], upper[alpha] = -1 if averse else 1, 1
+        self._sign = -1 if averse else 1
+        cost, lower, upper = np.zeros_like(program.cost), program.lower.copy(), program.upper.copy()
+        cost[error] = 1
+        lower[error], upper[error] = sorted((0, self._sign))
         within_target = program.with_row(program.cost, upper=self.target - program.offset + self._slack)
-        self._moving = replace(within_target, cost=cost, offset=0.0, upper=upper)
+        self._moving = replace(within_target, cost=cost, offset=0.0, lower=lower, upper=upper)
 
     def radius(self) -> Radius:
         """The largest alpha (averse) or the smallest (seeking) that meets the target.
@@ -70,9 +72,10 @@ class InfoGap:
 
         # Where something other than cost stopped alpha, or the cost is flat, other decisions may go further.
         best = found.outcome.best
-        if best and found.alpha != float(self._averse) and not self._clock.expired():
-            if self._beta == 0 or best.objective < self.target - 1e-6 * max(abs(self.target), 1):
-                return self._branch_on_alpha(best.x) or found
+        if best is None or found.alpha == float(self._averse) or self._clock.expired():
+            return found
+        if self._beta == 0 or best.objective < self.target - 1e-6 * max(abs(self.target), 1):
+            return self._branch_on_alpha(best.x) or found
         return found
 
     def meets_target(self, found: Radius) -> bool:
@@ -87,10 +90,11 @@ class InfoGap:
         return None if solution is None else self._alpha_of(solution.x)
 
     def _alpha_of(self, x: Vector) -> float:
-        return float(np.clip(x[self._alpha][0], 0, 1))
+        return float(np.clip(self._sign * x[self._error][0], 0, 1)) + 0.0
 
     def _best_at(self, alpha: float, start: Vector) -> Radius:
-        outcome = self._search(self._program.fixing(self._alpha, alpha), start, f"Info-gap: trying alpha {alpha:.4f}")
+        program = self._program.fixing(self._error, self._sign * alpha)
+        outcome = self._search(program, start, f"Info-gap: trying alpha {alpha:.4f}")
         if self._averse and outcome.best and math.isfinite(self._base.bound):  # Less wind cannot lower the cost.
             outcome = replace(outcome, bound=min(max(outcome.bound, self._base.bound), outcome.best.objective))
         return Radius(alpha, outcome)

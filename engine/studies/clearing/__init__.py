@@ -1,5 +1,6 @@
 """Day-ahead market clearing under uncertainty, with batteries that travel by rail (Mirzaei et al. 2020, 2021)."""
 
+from engine.studies.clearing.analyses import INFO_GAP_CURVES, STRESS_TEST
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.outputs import FIGURES, RESULTS
 from engine.studies.clearing.previews import PREVIEWS
@@ -31,6 +32,6 @@ CLEARING = Study(
     json=deferred(f"{_HERE}.digest", "json_keys"),
     digest=deferred(f"{_HERE}.digest", "digest"),
     network_map=deferred(f"{_HERE}.network_map", "network_map"),
-    analyses=(TRAIN_VALUE,),
+    analyses=(TRAIN_VALUE, STRESS_TEST, INFO_GAP_CURVES),
     previews=PREVIEWS,
 )

@@ -207,7 +207,7 @@ def heat(result: Result, stage: str) -> list[Plot]:
     inputs, time = _context(result)
     if not inputs.heat_loads:
         return []
-    demand = np.sum([load.demand_mw for load in inputs.heat_loads], axis=0) * _heat_factor(result, stage)
+    demand = np.sum([load.demand_mw * load.scale for load in inputs.heat_loads], axis=0) * _heat_factor(result, stage)
     traces = (*_unit_stacks(result, "dispatch", stage, "heat_mw"), time.trace("Heat demand", demand, role="reference"))
     return [Plot("Heat output against demand", time.axis, _HEAT, traces)]
 

@@ -47,7 +47,8 @@ def _renewables(inputs: ClearingInputs) -> Iterator[Problem]:
     for plant in inputs.renewables:
         short = plant.min_mw > plant.available_mw * plant.scale + 1e-9
         if short.any():
-            message = f"The min_mw of {plant.name} is above what is available in {in_periods(np.flatnonzero(short))}. Lower it."
+            when = in_periods(np.flatnonzero(short))
+            message = f"The min_mw of {plant.name} is above what is available in {when}. Lower it."
             yield Problem(message, inputs.at(plant, "min_mw"), related=(inputs.at(plant, "available_mw"),))
 
 

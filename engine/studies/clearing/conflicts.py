@@ -131,7 +131,8 @@ def _battery(inputs: ClearingInputs, battery: Battery, timetable: Timetable) -> 
     ):
         if miss > _TOLERANCE:
             message = (
-                f"{battery.name} cannot end at {battery.final_mwh:g} MWh: from {battery.initial_mwh:g} MWh it can reach "
-                f"{reach} MWh by period {inputs.periods}, which misses by {miss:,.6g} MWh. Change final_mwh or raise {column}."
+                f"{battery.name} cannot end at {battery.final_mwh:g} MWh: from {battery.initial_mwh:g} MWh it can "
+                f"reach {reach} MWh by period {inputs.periods}, which misses by {miss:,.6g} MWh. "
+                f"Change final_mwh or raise {column}."
             )
             yield _conflict(message, *(inputs.at(battery, each) for each in ("final_mwh", "initial_mwh", column)))

@@ -1,14 +1,17 @@
 """How a clearing is solved: the commitment, then info-gap if asked for, then prices and the day-ahead schedule."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.control import Control, Progress
 from engine.result import Result
+from engine.solving.diagnosis import explain
 from engine.solving.highs import Clock, Stopped
-from engine.solving.program import Program, Solution, Vector, relative_gap
+from engine.solving.program import Program, Solution, Vector
+from engine.solving.reporting import nothing_found, progress_of, result_of, why_stopped
 from engine.solving.search import Outcome, search
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.model import ClearingModel
@@ -18,26 +21,25 @@ from engine.uncertainty.info_gap import InfoGap
 
 
 def solve(inputs: ClearingInputs, control: Control) -> Result:
+    return solve_attitudes(inputs, control, [(inputs.settings.risk, inputs.settings.beta)])[0]
+
+
+def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequence[tuple[str, float]]) -> list[Result]:
+    """A result for each pair of risk and beta. They share one model and one solve at the forecast."""
     clock = Clock.starting_now(control.cancelled, inputs.settings.time_limit_s)
     control.on_progress(Progress("Building the model"))
     try:
         clearing = Clearing(inputs, control, clock)
     except Stopped:
-        return _nothing_found(inputs, clock)
+        return [nothing_found(inputs.case, clock) for _ in attitudes]
     base = clearing.search(clearing.model.program, None, "Searching for the best schedule")
     if base.best is None:
-        return clearing.failure(base)
-    if inputs.settings.risk == "neutral":
-        return clearing.result(base)
-    return clearing.under_info_gap(base, inputs.settings.beta)
-
-
-def _why_stopped(clock: Clock) -> str:
-    return "The solve was stopped" if clock.cancelled() else "The time limit was reached"
-
-
-def _nothing_found(inputs: ClearingInputs, clock: Clock) -> Result:
-    return Result(inputs.case, "no_solution", message=f"{_why_stopped(clock)} before any schedule was found.")
+        failure = clearing.failure(base)
+        return [replace(failure) for _ in attitudes]
+    return [
+        clearing.result(base) if risk == "neutral" else clearing.under_info_gap(base, risk == "averse", beta)
+        for risk, beta in attitudes
+    ]
 
 
 class Clearing:
@@ -50,26 +52,26 @@ class Clearing:
 
     def search(self, program: Program, start: Vector | None, phase: str) -> Outcome:
         def report(outcome: Outcome) -> None:
-            best = outcome.best.objective if outcome.best else None
-            self.control.on_progress(Progress(phase, best, _finite(outcome.bound), _finite(outcome.gap)))
+            self.control.on_progress(progress_of(phase, outcome))
 
         self.control.on_progress(Progress(phase))
         return search(program, self.settings.mip_gap, self.clock, report, start)
 
     def failure(self, outcome: Outcome) -> Result:
-        if not outcome.infeasible:
-            return _nothing_found(self.inputs, self.clock)
-        return Result(self.inputs.case, "infeasible", message="No schedule can meet all of the case's limits.")
+        result = result_of(self.inputs.case, outcome, self.settings.mip_gap, self.clock)
+        if outcome.infeasible:
+            self.control.on_progress(Progress("Finding the limits that conflict"))
+            result.problems = explain(self.model.m, self.model.program, self.inputs, self.clock)
+        return result
 
-    def under_info_gap(self, base: Outcome, beta: float) -> Result:
+    def under_info_gap(self, base: Outcome, averse: bool, beta: float) -> Result:
         assert base.best is not None
-        averse = self.settings.risk == "averse"
-        info_gap = InfoGap(self.model.program, self.model.alpha.columns, base, averse, beta, self.search, self.clock)
+        info_gap = InfoGap(self.model.program, self.model.error.columns, base, averse, beta, self.search, self.clock)
         found = info_gap.radius()
         figures = {"base_objective": base.best.objective}
         if not info_gap.meets_target(found):
             if self.clock.expired():
-                message = f"{_why_stopped(self.clock)} before any schedule that reaches the info-gap target was found."
+                message = f"{why_stopped(self.clock)} before any schedule that reaches the info-gap target was found."
                 return Result(self.inputs.case, "no_solution", message=message, figures=figures)
             best = (found.outcome.best or base.best).objective
             reachable = (base.best.objective - best) / max(abs(base.best.objective), 1e-9)
@@ -83,29 +85,17 @@ class Clearing:
         result.figures |= {"alpha": found.alpha, **figures}
         if self.clock.expired():
             result.status = "feasible"
-            result.message = f"{_why_stopped(self.clock)}. This alpha meets the target, but a better one may exist."
+            result.message = f"{why_stopped(self.clock)}. This alpha meets the target, but a better one may exist."
         return result
 
     def result(self, outcome: Outcome) -> Result:
         assert outcome.best is not None
         self.control.on_progress(Progress("Pricing the schedule"))
         schedule = schedule_of(self.model, self._with_cheapest_day_ahead(outcome.best), outcome.best)
-        objective = outcome.best.objective
-        bound = _finite(min(outcome.bound, objective))
-        proved = outcome.proves(self.settings.mip_gap)
         if self._distance is not None:
             schedule.figures["scenario_distance"] = self._distance
-        return Result(
-            self.inputs.case,
-            "optimal" if proved else "feasible",
-            objective,
-            bound,
-            None if bound is None else relative_gap(objective, bound),
-            "" if proved else f"{_why_stopped(self.clock)}. This is the best schedule found so far.",
-            figures=schedule.figures,
-            stages=schedule.stages,
-            tables=schedule.tables,
-        )
+        result = result_of(self.inputs.case, outcome, self.settings.mip_gap, self.clock)
+        return replace(result, figures=schedule.figures, stages=schedule.stages, tables=schedule.tables)
 
     def _with_cheapest_day_ahead(self, solution: Solution) -> Vector:
         """With scenarios the objective leaves the day-ahead schedule open; choose the cheapest that fits."""
@@ -118,7 +108,3 @@ class Clearing:
         program = replace(program, integer=program.integer & ~settled)
         cheapest = search(program, min(self.settings.mip_gap, 1e-6), Clock()).best
         return cheapest.x if cheapest else solution.x
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

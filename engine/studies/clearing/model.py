@@ -86,8 +86,8 @@ class ClearingModel:
 
     def _first_stage(self) -> list[Expression]:
         m, inputs, settings = self.m, self.inputs, self.settings
-        self.alpha = m.variables(1, 0, 0)
-        """The info-gap radius. It is 0 until a program frees it."""
+        self.error = m.variables(1, 0, 0)
+        """The share by which renewables exceed their forecast under info-gap. It is 0 until a program frees it."""
         tiers, offers = grouped(inputs.startup_costs, "unit"), grouped(inputs.offers, "unit")
         corners = grouped(inputs.chp_regions, "unit")
         self.plants = []
@@ -122,11 +122,13 @@ class ClearingModel:
     def _add_stage(self, outlook: Outlook) -> None:
         m, inputs, settings = self.m, self.inputs, self.settings
         first_column, first_row = m.column_count, m.row_count
+        if outlook.probability < 1:
+            m.sections.append((first_row, outlook.name))
         ledger = Ledger(self.horizon)
         # A day-ahead schedule that has scenarios behind it may not shed, and faces no info-gap.
         is_real = outlook.probability > 0
         voll = settings.voll if is_real else None
-        error = {"averse": -self.alpha[0], "seeking": self.alpha[0]}.get(settings.risk) if is_real else None
+        error = self.error[0] if is_real and settings.risk != "neutral" else None
 
         plants = []
         for index, plant in enumerate(self.plants):
@@ -156,7 +158,7 @@ class ClearingModel:
             reserve_rows = meet(m, held, settings.spinning_reserve_mw, "spinning_reserve_mw")
         if heats := [plant.heat for plant in plants if plant.heat]:
             source = inputs.heat_loads[0] if inputs.heat_loads else None
-            limit = Limit("the heat balance", source, "demand_mw", give=0.9, below="short", above="in surplus")
+            limit = Limit("the supply of heat", source, "demand_mw", give=0.9, below="short", above="in surplus")
             for t, demand in enumerate((heat_mw(inputs) * outlook.heat_factor).tolist()):
                 heat_rows.append(m.require(m.total(heat[t] for heat in heats) == demand, limit, t))
         if settings.emission_cap is not None:

@@ -28,7 +28,7 @@ def load_mw(inputs: ClearingInputs) -> Series:
 
 
 def heat_mw(inputs: ClearingInputs) -> Series:
-    return sum((load.demand_mw for load in inputs.heat_loads), np.zeros(inputs.periods))
+    return sum((load.demand_mw * load.scale for load in inputs.heat_loads), np.zeros(inputs.periods))
 
 
 def scenarios_of(inputs: ClearingInputs) -> tuple[list[Outlook], float | None]:

@@ -39,7 +39,7 @@ def loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
 
 
 def heat_loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
-    series = ((load.name, load.demand_mw) for load in _nearby(inputs.heat_loads, selection))
+    series = ((load.name, load.demand_mw * load.scale) for load in _nearby(inputs.heat_loads, selection))
     return _by_period("Forecast heat demand", Axis("Heat", "MW"), series)
 
 

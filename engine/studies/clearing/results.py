@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-
 from engine.components.grid import Matrix
 from engine.solving.model import Variables
 from engine.solving.program import Solution, Vector
@@ -122,7 +121,7 @@ class _Reader:
 
     def _renewables(self) -> Columns:
         stages = self.model.stages
-        error = self._read(self.model.alpha)[0] * (-1 if self.inputs.settings.risk == "averse" else 1)
+        error = self._read(self.model.error)[0]
         shares = [1 + error if stage.outlook.probability else 1 for stage in stages]
         available = self._staged(
             [

@@ -51,7 +51,9 @@ def settlements(market: Market, table: ResultTable) -> pd.DataFrame:
     ramping = prices["flex_up"] * commitment["flex_up_mw"] + prices["flex_down"] * commitment["flex_down_mw"]
     transport = np.zeros(len(inputs.batteries))
     transport[[battery.bus is None for battery in inputs.batteries]] = arrays["routes"]["transport_cost"].sum(axis=-1)
-    heat = np.array([[load.demand_mw * each.heat_factor for load in inputs.heat_loads] for each in market.outlooks])
+    heat = np.array(
+        [[load.demand_mw * load.scale * each.heat_factor for load in inputs.heat_loads] for each in market.outlooks]
+    )
 
     accounts = [
         _accounts(

@@ -59,7 +59,8 @@ class Schedule:
 
     @cached_property
     def heat_demand(self) -> Array:
-        return profiles(self.inputs.heat_loads, "demand_mw", self.inputs.periods) * self.factors["heat_factor"]
+        loads = self.inputs.heat_loads
+        return profiles(loads, "demand_mw", self.inputs.periods) * column(loads, "scale") * self.factors["heat_factor"]
 
     @cached_property
     def is_chp(self) -> Array:
