@@ -4,14 +4,12 @@ python .ci/check_frozen.py dist/Switchyard
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-import psutil
+from check_window import bare_environment, check_window
 
 PJM5_COST = 17479.90
 """The reference value in tests/checks/expected.csv."""
@@ -19,8 +17,7 @@ PJM5_COST = 17479.90
 
 def main(application: Path, scratch: Path) -> None:
     samples = application / "_internal" / "engine" / "bundled" / "sample_cases"
-    environment = {name: os.environ[name] for name in ("DISPLAY", "XAUTHORITY") if name in os.environ}
-    environment |= {"HOME": str(scratch), "PATH": os.defpath, "LANG": "C.UTF-8"}
+    environment = bare_environment(scratch)
 
     def command(*words: object) -> str:
         line = [application / "switchyard-cli", *map(str, words)]
@@ -36,24 +33,7 @@ def main(application: Path, scratch: Path) -> None:
     assert (scratch / "new.xlsx").is_file()
     print("The frozen application solves, sweeps and writes workbooks.")
 
-    window = psutil.Popen([application / "Switchyard", samples / "pjm5.xlsx"], cwd=scratch, env=environment)
-    try:
-        wait_for_window(window, "pjm5.*Switchyard")
-    finally:
-        window.kill()
-        window.wait()
-    print("Its window appears, with the sample open.")
-
-
-def wait_for_window(process: psutil.Popen, title: str) -> None:
-    search = ["xdotool", "search", "--all", "--onlyvisible", "--pid", str(process.pid), "--name", title]
-    deadline = time.monotonic() + 120
-    while subprocess.run(search, capture_output=True, check=False).returncode:
-        assert process.poll() is None, "the application ended before its window appeared"
-        assert time.monotonic() < deadline, f"no visible window has the title {title}"
-        time.sleep(0.2)
-    time.sleep(3)  # The window goes on loading its charts after it appears.
-    assert process.poll() is None, "the application ended just after its window appeared"
+    check_window(application / "Switchyard", samples / "pjm5.xlsx")
 
 
 if __name__ == "__main__":

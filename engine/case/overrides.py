@@ -41,8 +41,11 @@ def targets(case: Case) -> list[str]:
         if table is SETTINGS or not labels:
             continue
         rows = [EVERY_ROW] if table is PROFILES else [*labels, EVERY_ROW]
-        fixed = (Kind.NAME, Kind.TEXT, Kind.PERIOD)
-        columns = [column for column, field in declared_columns(table, sheet).items() if field.kind not in fixed]
+        columns = [
+            column
+            for column, field in declared_columns(table, sheet).items()
+            if field.kind not in (Kind.TEXT, Kind.PERIOD) and column not in _label_columns(table)
+        ]
         names += [f"{table.name}.{row}.{column}" for row in rows for column in columns]
     return names
 
@@ -53,8 +56,7 @@ def row_labels(table: Table, sheet: Sheet) -> dict[str, int]:
     A row goes by its name or, lacking one, by what it refers to (`S1-S2` for a track) or by its position.
     Rows that would share a label are told apart as `G1#1`, `G1#2`.
     """
-    keys = [field.name for field in table.fields if field.kind is Kind.NAME]
-    keys = keys or [field.name for field in table.fields if field.kind is Kind.REFERENCE and field.required]
+    keys = _label_columns(table)
     used = [row for row, cells in enumerate(sheet.rows) if not all(map(is_blank, cells))]
     stems = ["-".join(name_of(sheet.get(row, key)) for key in keys) or str(row + 1) for row in used]
     total, seen = Counter(stems), Counter[str]()
@@ -63,6 +65,11 @@ def row_labels(table: Table, sheet: Sheet) -> dict[str, int]:
         seen[stem] += 1
         labels[stem if total[stem] == 1 else f"{stem}#{seen[stem]}"] = row
     return labels
+
+
+def _label_columns(table: Table) -> list[str]:
+    names = [field.name for field in table.fields if field.kind is Kind.NAME]
+    return names or [field.name for field in table.fields if field.kind is Kind.REFERENCE and field.required]
 
 
 def declared_columns(table: Table, sheet: Sheet) -> dict[str, Field]:

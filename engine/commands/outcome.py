@@ -53,14 +53,14 @@ def problem_data(problems: Iterable[Problem]) -> list[dict[str, str | None]]:
 
 
 def result_data(result: Result) -> dict[str, Any]:
-    """The object of `--json`. The study's own keys are there whenever there is a schedule."""
+    """The object of `--json`."""
     from engine.studies import study_of
 
     return {
         **{
             key: getattr(result, key) for key in ("study", "status", "objective", "bound", "gap", "verified", "seconds")
         },
-        **(study_of(result.case).json(result) if result.solved else {}),
+        **study_of(result.case).json(result),
         "message": result.message,
         "problems": problem_data(result_problems(result)),
     }
