@@ -269,13 +269,15 @@ def test_a_false_info_gap_result_is_rejected(risk, stricter_beta):
 
 
 def test_the_verifier_imports_no_model_code():
-    script = "import sys, engine.studies.clearing.verifier; print(*sys.modules)"
+    script = "import sys, engine.studies.clearing; print(*sys.modules);"
+    script += "import engine.studies.clearing.verifier; print(*sys.modules)"
     run = subprocess.run(
         [sys.executable, "-c", script], cwd=Path(__file__).parents[2], capture_output=True, text=True, check=True
     )
-    modules = run.stdout.split()
-    assert "engine.verifying.commitment" in modules
-    assert not [name for name in modules if name.startswith(("pyomo", "highspy"))]
-    assert not [name for name in modules if name.startswith(("engine.components", "engine.solving", "engine.uncert"))]
-    own = {name.split(".")[3] for name in modules if name.startswith("engine.studies.clearing.")}
-    assert own <= {"inputs", "outputs", "previews", "verifier"}
+    declaration, loaded = (set(modules.split()) for modules in run.stdout.splitlines())
+    model_code = ["pyomo", "highspy", "engine.components", "engine.solving", "engine.uncertainty"]
+    model_code += [f"engine.studies.clearing.{name}" for name in ("model", "method", "results")]
+    assert not [name for name in loaded if name.startswith(tuple(model_code))]
+    added = {name for name in loaded - declaration if name.startswith("engine.")}
+    assert "engine.verifying.commitment" in added
+    assert all(name.startswith(("engine.verifying", "engine.studies.clearing.verifier")) for name in added)
