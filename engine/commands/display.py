@@ -11,7 +11,13 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _PLUG_INS = {"xcb": "libqxcb.so", "wayland": "libqwayland*.so"}
-_ODD_PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0", "libz.so.1": "zlib1g"}
+_ODD_PACKAGES = {
+    "libbrotlicommon.so.1": "libbrotli1",
+    "libbrotlidec.so.1": "libbrotli1",
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libgthread-2.0.so.0": "libglib2.0-0",
+    "libz.so.1": "zlib1g",
+}
 
 
 def platforms() -> list[str]:
@@ -67,7 +73,7 @@ def lacking(library: Path) -> list[str]:
 
 def debian_package(library: str) -> str:
     """By Debian's naming rule: libEGL.so.1 is in libegl1, and libX11.so.6 in libx11-6."""
-    stem, _, version = library.lower().partition(".so.")
+    stem, _, version = library.lower().replace("_", "-").partition(".so.")
     return _ODD_PACKAGES.get(library) or f"{stem}{'-' if stem[-1].isdigit() else ''}{version}"
 
 

@@ -4,6 +4,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -181,6 +182,15 @@ def test_a_missing_qt_library_names_its_package(run, monkeypatch):
     monkeypatch.setattr(display, "missing_libraries", lambda _: ["libEGL.so.1", "libxcb-cursor.so.0", "libX11.so.6"])
     status, _, err = run()
     assert status == 1 and "apt-get install libegl1 libxcb-cursor0 libx11-6" in err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux lacks Qt's system libraries")
+def test_a_library_that_qt_cannot_load_is_found_out_without_starting_qt(tmp_path):
+    plug_in = Path(find_spec("PySide6").origin).parent / "Qt" / "plugins" / "platforms" / "libqxcb.so"
+    damaged = tmp_path / "damaged.so"
+    damaged.write_bytes(plug_in.read_bytes().replace(b"libxcb-cursor.so.0", b"libxcb-absent.so.0"))
+    assert "libxcb-absent.so.0" in display.lacking(damaged)
+    assert display.missing_libraries("offscreen") == []
 
 
 def process(*words, **environment):
