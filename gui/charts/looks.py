@@ -14,7 +14,7 @@ from gui.theme import Theme
 
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 _MARKERS = {"charge": ("t", 18), "discharge": ("t1", 18), "wait": ("o", 9), "travel": ("d", 12), "alert": ("x", 12)}
-_FOR_STACKS = (6, 4, 3, 8, 7)
+_FOR_STACKS = (4, 6, 3, 8, 7)
 """The series colours that are unlike any role's. Stacks keep to them, whichever roles a stage happens to show."""
 _MOST_WIDE_POINTS = 3000
 """Qt strokes lines that are wider than one pixel slowly."""

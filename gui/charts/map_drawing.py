@@ -126,13 +126,15 @@ class MapDrawing(pg.GraphicsObject):
             width = max(1.0, radius / 6 * (1 + 1.5 * (max(shade, 0) / _SHADES) ** 3))
             if shade > 0.8 * _SHADES:
                 width = max(width, 2.2)
+            elif radius < 4:
+                width = 0  # Qt's quick hairline.
             unrated = shade < 0 and self.link_colouring is not None and radius > 4
             painter.setPen(QPen(colour, width, Qt.PenStyle.DotLine if unrated else Qt.PenStyle.SolidLine))
             chosen = shades == shade
             ends = links[chosen & ~geometry.bent][:, [0, -1]].tolist()
             painter.drawLines([QLineF(start.real, start.imag, end.real, end.imag) for start, end in ends])
             for link in links[chosen & geometry.bent]:
-                painter.drawPolyline(_polygon(link if radius > 4 else link[::4]))
+                painter.drawPolyline(_polygon(link if radius > 4 else link[::8]))
             if directions is not None and radius > 6:
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)

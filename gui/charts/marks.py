@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QTransform
+from PySide6.QtWidgets import QGraphicsSimpleTextItem
 
 from engine.plots import HeatMap, Plot, Trace, Values
 from gui.charts.looks import ColourScale, Look, faded
@@ -46,7 +48,10 @@ class Marks:
 
     def _curve(self, x: Values, y: Values, look: Look, **fill: object) -> pg.PlotCurveItem:
         self._covers(x, y)
-        return pg.PlotCurveItem(x, y, pen=look.pen(), connect="finite", antialias=True, **fill)
+        curve = pg.PlotCurveItem(x, y, pen=look.pen(), connect="finite", antialias=True, **fill)
+        if self._stack_x.size and look.width > 1:  # A halo keeps a line clear on blocks of any colour.
+            curve.setShadowPen(pg.mkPen(faded(self._theme.background, 170), width=look.width + 2))
+        return curve
 
     def _line(self, trace: Trace, look: Look) -> pg.GraphicsObject:
         curve = self._curve(trace.x, trace.y, look)
@@ -90,8 +95,11 @@ class Marks:
         if known.any() and sum(len(each.x) for each in self._bars) <= _FEW / 2:
             self._covers(trace.x, trace.y * 1.1)
             for at, value in zip(x[known], trace.y[known], strict=True):
-                text = pg.TextItem(number(value), self._theme.text, anchor=(0.5, float(value >= 0)))
-                text.setParentItem(bars)
+                text = QGraphicsSimpleTextItem(number(value), bars)
+                text.setBrush(QColor(self._theme.text))
+                text.setFlag(text.GraphicsItemFlag.ItemIgnoresTransformations)
+                size = text.boundingRect()
+                text.setTransform(QTransform.fromTranslate(-size.width() / 2, -size.height() - 1 if value >= 0 else 1))
                 text.setPos(at, value)
         return bars
 

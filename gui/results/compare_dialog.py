@@ -3,9 +3,19 @@
 from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
+from gui import theme
 from gui.text import label
+
+
+def outline_ticks(widget: QWidget) -> None:
+    """Qt outlines an empty tick box in a shade of the window's colour, which the dark theme would hide."""
+    if theme.current().dark:
+        palette = widget.palette()
+        palette.setColor(QPalette.ColorRole.Window, QColor(theme.current().muted))
+        widget.setPalette(palette)
 
 
 class CompareDialog(QDialog):
@@ -15,6 +25,7 @@ class CompareDialog(QDialog):
         self.setMinimumWidth(440)
         self.runs = QListWidget()
         self.runs.setSpacing(2)
+        outline_ticks(self.runs)
         self.runs.setDragDropMode(QListWidget.DragDropMode.InternalMove)
         for name in names:
             state = Qt.CheckState.Checked if name in ticked else Qt.CheckState.Unchecked

@@ -104,7 +104,6 @@ class RunView(QTabWidget):
         self.summary.show_result(result, early)
         self.glance.setVisible(result.verified)
         self.glance.show_plots([])
-        self.glance.build(partial(_at_a_glance, result), "")
         if (study := study_of(result.case)) is not self._study:
             self._make_tabs(study)
         optional = {chart.name for chart in study.charts if not chart.when_empty}
@@ -129,7 +128,8 @@ class RunView(QTabWidget):
             self.setTabVisible(self.addTab(self._slots[name], menu_text(title)), False)
 
     def _offer(self, charts: list[Chart]) -> None:
-        assert self._study
+        assert self._study and self._result
+        self.glance.build(partial(_at_a_glance, self._result), "")
         self._arranging = True
         for chart in self._study.charts:
             self.setTabVisible(self.indexOf(self._slots[chart.name]), chart in charts)

@@ -3,6 +3,7 @@
 from html import escape
 
 from PySide6.QtCore import QUrl, Signal
+from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from engine.case.problems import Place, Problem
@@ -23,6 +24,7 @@ class Summary(QTextBrowser):
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)  # Never within a number.
         self.document().setDocumentMargin(14)
         self._shown: tuple[Result, bool] | None = None
         self.places: list[Place] = []
@@ -88,8 +90,8 @@ def _figures(figures: list[tuple[Quantity, float]]) -> str:
         cell = f'valign="middle" style="padding:3px 2px; border-bottom:1px solid {colours.grid}"'
         words = f'<span style="{weight} color:{colours.text if text.strip("0.") else colours.muted}">'
         rows.append(
-            f'<tr><td width="100%" {cell}>{words}{escape(quantity.label)}</span></td>'
-            f'<td align="right" {cell}>{words}<nobr>{text}</nobr></span></td>'
+            f"<tr><td {cell}>{words}{escape(quantity.label)}</span></td>"
+            f'<td align="right" {cell}>{words}{text}</span></td>'
             f'<td {cell}><nobr style="color:{colours.muted}">&nbsp;{escape(quantity.unit)}</nobr></td></tr>'
         )
     return f'<table width="100%" style="border-collapse:collapse; margin-top:10px">{"".join(rows)}</table>'

@@ -25,6 +25,7 @@ from engine.case.fields import PROFILES, SETTINGS, Field, Kind
 from engine.case.problems import CaseError, listed
 from engine.studies import study_of
 from engine.sweep import MOST_RUNS, points
+from gui.results.compare_dialog import outline_ticks
 from gui.text import label, written
 from gui.typed import cell_of, takes_numbers
 
@@ -162,6 +163,8 @@ class SweepDialog(QDialog):
         self.add.clicked.connect(self.add_variation)
         self.here, self.cluster = QRadioButton("This computer"), QRadioButton("A Dask scheduler at")
         self.here.setChecked(True)
+        outline_ticks(self.here)
+        outline_ticks(self.cluster)
         self.address = QLineEdit(placeholderText="tcp://host:8786")
         self.address.setAccessibleName("Scheduler address")
         self.address.setEnabled(False)

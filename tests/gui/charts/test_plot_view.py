@@ -194,6 +194,12 @@ def texts_of(path):
     return ["".join(text.itertext()).strip() for text in ElementTree.parse(path).iterfind(".//{*}text")]
 
 
+def test_a_few_bars_carry_their_values(draw, view, tmp_path):
+    draw(Plot("Bars", HOUR, POWER, (trace("a", [16.977, -3.25], "bar"),)))
+    view.export(tmp_path / "bars.svg")
+    assert {"16.98", "-3.25"} <= set(texts_of(tmp_path / "bars.svg"))
+
+
 def test_markup_in_names_stays_text(draw, view, tmp_path):
     plot = Plot("<i>t</i>", Axis("<u>a</u>", names=("<b>n</b>",)), POWER, (trace("<b>x</b>", [1], "bar", x=[0]),))
     panel = draw(plot)

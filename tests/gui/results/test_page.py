@@ -53,6 +53,12 @@ def test_the_summary_has_the_verdict_the_figures_and_the_first_charts(page, tab)
     assert [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()] == [page]
 
 
+def test_a_long_figure_stays_on_one_line(page):
+    page.add_run(replace(ferry(), figures={"welfare": -21_841_287.44, "startup_cost": 1}))
+    page.grab()
+    assert page.run_view.summary.document().find("-21,841,287.44").block().layout().lineCount() == 1
+
+
 def test_an_unverified_result_is_never_shown_as_good(page, tab):
     page.add_run(ferry())
     tab("lmp")
