@@ -1,5 +1,6 @@
 """Starts the window."""
 
+import signal
 import sys
 import traceback
 from functools import partial
@@ -25,6 +26,7 @@ def main(case_path: Path | None) -> int:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Switchyard")
     application.setApplicationVersion(__version__)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     folder = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
     window = launch(case_path, Path(folder))
     sys.excepthook = partial(_report_fault, window)
@@ -54,6 +56,8 @@ def launch(case_path: Path | None, folder: Path) -> MainWindow:
 def _begin(window: MainWindow, case_path: Path | None) -> None:
     if not window.files.offer_recovery(window.recovery) and case_path:
         window.files.open(case_path)
+    if not window.document.is_open:
+        window.start_page.describe_samples()
     window.workspace.warm_up()
 
 

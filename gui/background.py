@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QDialog, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QWidget
 
+from gui.layouts import stack
 from gui.text import label
 
 T = TypeVar("T")
@@ -63,11 +64,12 @@ class Latest(QObject):
 def wait_for(parent: QWidget, text: str, task: Callable[[], T]) -> T:
     """Run a task while the window goes on painting but takes no input. A slow one gets a notice."""
     future = _threads.submit(task)
-    notice = QDialog(parent, Qt.WindowType.Dialog | Qt.WindowType.CustomizeWindowHint)
-    layout = QVBoxLayout(notice)
-    layout.setContentsMargins(24, 18, 24, 18)
-    layout.addWidget(label(text))
-    layout.addWidget(QProgressBar(maximum=0, textVisible=False))
+    host = QApplication.activeModalWidget() or parent.window()
+    notice = QFrame(host)  # Not a window of its own, which would take the keyboard's focus.
+    notice.setObjectName("notice")
+    notice.setLayout(stack(label(text), QProgressBar(maximum=0, textVisible=False), gap=10, margins=(32, 22, 32, 22)))
+    notice.adjustSize()
+    notice.move(host.rect().center() - notice.rect().center())
     loop, poll, patience = QEventLoop(), QTimer(interval=5), QTimer(singleShot=True, interval=400)
     poll.timeout.connect(lambda: loop.quit() if future.done() else None)
     patience.timeout.connect(notice.show)

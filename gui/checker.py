@@ -56,7 +56,9 @@ class Checker(QObject):
         self._latest.run(partial(check, self._document.case) if self._document.is_open else list)
 
     def _forget(self) -> None:
-        self.problems, self.from_solve, self._marks = [], [], {}
+        self.problems, self.from_solve = [], []
+        self._check()
+        self._publish()
 
     def _found(self, problems: list[Problem]) -> None:
         self.problems = sorted(problems, key=lambda problem: _ORDER[problem.severity])

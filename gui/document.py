@@ -74,6 +74,7 @@ class Document(QObject):
         if study is not self.study:
             self.study = study
             self.replaced.emit()
+            self.revisited.emit(case.setting_place("study"))
         self.changed.emit()
 
 

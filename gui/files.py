@@ -48,10 +48,8 @@ class Files(QObject):
         return self._saving.save() if answer == "Save" else answer is not None
 
     def new(self, study: str) -> None:
-        from engine.io.saving import new_case
-
         if self.may_leave():
-            self._load(new_case(study), None)
+            self._load(self._wait("Starting a new case…", partial(_new_case, study)), None)
 
     def close(self) -> None:
         if self.may_leave():
@@ -88,7 +86,7 @@ class Files(QObject):
             self._workspace.results_page().add_run(content, path.stem)
             self._workspace.show_page(RESULTS)
         else:
-            self._load(content, None if is_sample else _home_of(content))
+            self._load(content, None if is_sample else self._wait(f"Opening {path.name}…", partial(_home_of, content)))
         if not is_sample:
             self._preferences.add_recent(path)
 
@@ -170,6 +168,12 @@ def _case_or_report(path: Path) -> Case | Result:
     from engine.io.report_reading import is_report, read_report
 
     return read_report(path) if is_report(path) else read_case(path)
+
+
+def _new_case(study: str) -> Case:
+    from engine.io.saving import new_case
+
+    return new_case(study)
 
 
 def _home_of(case: Case) -> Path | None:

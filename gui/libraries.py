@@ -6,6 +6,7 @@ from importlib import import_module
 
 _MODULES = (
     "pandas",
+    "scipy.sparse.csgraph",
     "pyqtgraph",
     "gui.charts.plot_view",
     "gui.charts.map_view",

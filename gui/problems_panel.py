@@ -55,7 +55,8 @@ class ProblemsPanel(QWidget):
         serious = bool(counts.keys() - {"warning"})
         unfolded = bool(counts) and (serious if self._wanted is None else self._wanted)
         words = ", ".join(f"{number:,} {severity}{'s' * (number > 1)}" for severity, number in counts.items())
-        self.heading.setText(f"{'▼' if unfolded else '▶'}  Problems: {words}" if counts else "✓  No problems found")
+        all_clear = "Checking…" if checker.busy else "✓  No problems found"
+        self.heading.setText(f"{'▼' if unfolded else '▶'}  Problems: {words}" if counts else all_clear)
         colour = colours.error if serious else colours.warning if counts else colours.good
         self.heading.setStyleSheet(f"color: {colour}; font-weight: bold; padding: 2px 0;")
         self.places = []

@@ -57,7 +57,8 @@ class StartPage(QWidget):
     def ready(self) -> bool:
         return self._described and not self._descriptions.busy
 
-    def showEvent(self, event: object) -> None:
+    def describe_samples(self) -> None:
+        """Replace the samples' file names with what they say of themselves, which takes reading them all."""
         if not self._described:
             self._described = True
             self._descriptions.run(lambda: {path: _describe(path) for path in samples()})

@@ -96,11 +96,16 @@ QHeaderView::section, QTableCornerButton::section {{
 QTableView {{ gridline-color: {grid}; border: 1px solid {border}; }}
 QLineEdit#search {{ border: 1px solid {border}; border-radius: 4px; padding: 3px; background: {background}; }}
 QToolTip {{ background: {background}; color: {text}; border: 1px solid {border}; padding: 4px; }}
+QFrame#notice {{ background: {panel}; border: 1px solid {accent}; border-radius: 6px; }}
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{
+    width: 12px; height: 12px; border: 1px solid {muted}; background: {background};
+}}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QFrame#rule {{ background: {border}; }}
 QLabel#muted {{ color: {muted}; }}
 QLabel#error {{ color: {error}; }}
 QTreeWidget#navigator {{ background: {panel}; border: 0; outline: 0; padding: 4px 4px 0 8px; }}
-QListWidget#cards {{ border: 1px solid {border}; border-radius: 6px; outline: 0; padding: 4px; }}
+QListWidget#cards {{ background: {background}; border: 1px solid {border}; border-radius: 6px; padding: 4px; }}
 QProgressBar {{ border: 0; border-radius: 3px; background: {grid}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
 """

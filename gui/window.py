@@ -60,6 +60,8 @@ class MainWindow(QMainWindow):
     def _update(self) -> None:
         document = self.document
         self._views.setCurrentWidget(self.workspace if document.is_open else self.start_page)
+        if self.isVisible() and not document.is_open:
+            self.start_page.describe_samples()
         self.menus.tool_bar.setVisible(document.is_open)
         title = document.title.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{title}[*] - Switchyard" if document.is_open else "Switchyard[*]")

@@ -48,6 +48,8 @@ class Workspace(QWidget):
         rule.setFixedWidth(1)
         self.setLayout(row(self.navigator, rule, right, gap=0, grow=right))
         self.navigator.chosen.connect(self.show_page)
+        self.navigator.clicked.connect(self._focus_page)
+        checker.changed.connect(self._place_problems)
         self.problems.activated.connect(self.go_to)
         document.replaced.connect(self._rebuild)
         document.changed.connect(self._mark_stale)
@@ -77,6 +79,9 @@ class Workspace(QWidget):
         self.current = name
         self.stack.setCurrentWidget(self.pages[name])
         self.navigator.setCurrentItem(self.navigator.entries[name])
+        self._place_problems()
+        if not self.navigator.hasFocus():
+            self._focus_page()
         self.changed.emit()
 
     def go_to(self, place: Place) -> None:
@@ -97,6 +102,14 @@ class Workspace(QWidget):
             self.results.changed.connect(self.changed)
             self._keep(RESULTS, self.results)
         return self.results
+
+    def _focus_page(self) -> None:
+        if self.editor:
+            self.editor.setFocus()
+
+    def _place_problems(self) -> None:
+        """The charts get the room while there is nothing to report."""
+        self.problems.setVisible(self.current != RESULTS or bool(self._checker.problems or self._checker.from_solve))
 
     def _prepare_results(self) -> None:
         self.results_page()

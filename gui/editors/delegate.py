@@ -1,7 +1,7 @@
 """How a cell is drawn and edited."""
 
 from PySide6.QtCore import QAbstractItemModel, QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPalette, QPen
+from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPalette, QPen
 from PySide6.QtWidgets import (
     QComboBox,
     QLineEdit,
@@ -17,7 +17,17 @@ from gui.editors.cell_model import CellModel, Index, Role
 
 ARROW_WIDTH = 18
 _PAD = 4
+_MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 _MOST_CHARACTERS = 32_767
+
+
+class _DropDown(QComboBox):
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Up and Down keep what was typed and move to the next cell, as in a spreadsheet."""
+        if event.key() in _MOVES and not event.modifiers() & Qt.KeyboardModifier.AltModifier:
+            event.ignore()
+        else:
+            super().keyPressEvent(event)
 
 
 class CellDelegate(QStyledItemDelegate):
@@ -29,7 +39,7 @@ class CellDelegate(QStyledItemDelegate):
         choices = self._model.choices(index.row(), index.column())
         if not choices:
             return QLineEdit(parent, frame=False, maxLength=_MOST_CHARACTERS)
-        box = QComboBox(parent, editable=True, maxVisibleItems=16, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        box = _DropDown(parent, editable=True, maxVisibleItems=16, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         box.addItems(choices)
         box.setCompleter(None)  # type: ignore[arg-type]  # It would turn a typed B1 into B10.
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)

@@ -37,7 +37,8 @@ class Grid(QTableView):
         for column in range(first, model.columnCount()):
             texts = [model.shown(row, column) for row in range(min(model.rowCount(), _SAMPLE_ROWS))]
             texts += model.headerData(column, Qt.Orientation.Horizontal).split("\n")
-            self.setColumnWidth(column, min(max(52, *map(metrics.horizontalAdvance, texts)) + 28, widest))
+            least = 80 if model.choices(0, column) else 52
+            self.setColumnWidth(column, min(max(least, *map(metrics.horizontalAdvance, texts)) + 28, widest))
 
     def wrap_text(self) -> None:
         """For prose: the last column takes the width that is left, and rows grow to fit."""
@@ -132,6 +133,8 @@ class Grid(QTableView):
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.clear()
         else:
+            if event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
+                self.finish_typing()  # In the spare row, this makes the row that Down moves to.
             super().keyPressEvent(event)
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:

@@ -20,6 +20,7 @@ class EditorPage(QWidget):
     def __init__(self, table: Table, model: CellModel, help: str) -> None:
         super().__init__()
         grid = self.grid = Grid(model)
+        self.setFocusProxy(grid)
         self.hint = label("", "muted", wrap=True)
         self.tools = layouts.row(label(table.title, scale=1.35), gap=2)
         self.tools.addStretch()

@@ -199,7 +199,7 @@ class TablePage(EditorPage):
     def _confirm(self, orphans: list[Reference]) -> bool:
         names = listed(dict.fromkeys(f"'{each.name}'" for each in orphans))
         count = "1 cell refers" if len(orphans) == 1 else f"{len(orphans)} cells refer"
-        question = f"{count} to {names}, and will be marked for mending if you remove that name:"
+        question = f"{count} to {names}, and will need mending if it is removed:"
         case = self._document.case
         lines = [
             f"{each.place} {name_of(case.sheet(each.place.sheet).get(each.place.row or 0, 'name'))}" for each in orphans

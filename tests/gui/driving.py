@@ -34,9 +34,15 @@ def at(window, sheet, row=0, column=""):
     return window.workspace.editor
 
 
+def focused():
+    widget = QApplication.activePopupWidget() or QApplication.focusWidget()
+    assert widget is not None, "nothing has the keyboard's focus"
+    return widget
+
+
 def type_text(text, key=Qt.Key.Key_Return):
     for character in text:
-        QTest.keyClicks(QApplication.focusWidget(), character)
+        QTest.keyClicks(focused(), character)
     if key:
         press(key)
 
@@ -48,7 +54,7 @@ def type_into(window, sheet, row, column, text):
 
 
 def press(key, modifier=Qt.KeyboardModifier.NoModifier):
-    QTest.keyClick(QApplication.activePopupWidget() or QApplication.focusWidget(), key, modifier)
+    QTest.keyClick(focused(), key, modifier)
     QApplication.processEvents()
 
 

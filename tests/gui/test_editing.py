@@ -80,7 +80,7 @@ def test_drop_downs_offer_names_and_profiles(window, qtbot):
 
 def test_a_typed_name_is_not_completed_to_another(window):
     type_into(window, "offers", 0, "unit", "G")
-    type_text("G1")
+    type_text("G1", Key.Key_Down)
     type_text("G2")
     assert column(window, "offers", "unit") == ["G", "G1", "G2"]
 

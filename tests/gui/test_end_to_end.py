@@ -14,6 +14,7 @@ def test_from_sample_to_report(windows, qtbot, user, tmp_path):
     qtbot.mouseClick(cards.viewport(), Qt.MouseButton.LeftButton, pos=cards.visualItemRect(cards.item(0)).center())
     capacity = column(window, "batteries", "energy_mwh")[0] + 5
     type_into(window, "batteries", 0, "energy_mwh", str(capacity))
+    type_into(window, "settings", None, "mip_gap", "2%")
     assert checked(qtbot, window) == []
     press(Qt.Key.Key_F5)
     assert window.menus.stop.isEnabled()

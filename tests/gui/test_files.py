@@ -156,6 +156,7 @@ def test_a_folder_of_csv_files_opens_and_is_saved_as_a_workbook(windows, user, t
     assert read_case(tmp_path / "case.xlsx").sheet("buses").column("name") == ["A"]
 
 
+@pytest.mark.slow
 def test_an_importers_options_are_asked_for(windows, user, qtbot, shared_data):
     def wrong_then_right(dialog):
         filled(day="1999-01-01")(dialog)

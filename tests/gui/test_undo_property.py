@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PySide6.QtWidgets import QApplication
@@ -16,7 +17,8 @@ SHEETS = st.sampled_from(["settings", "profiles", "buses", "lines", "tariffs", "
 STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), st.tuples(*[st.integers(0, 5)] * 4), TEXTS, BLOCKS)
 
 
-def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatch):
+@pytest.mark.parametrize("examples", [12, pytest.param(200, marks=pytest.mark.slow)])
+def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatch, examples):
     history, names = window.document.history, []
 
     def agree(dialog):
@@ -25,7 +27,7 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
     monkeypatch.setattr(dialogs, "run", agree)
     window.hide()
 
-    @settings(max_examples=60, suppress_health_check=[HealthCheck.too_slow])
+    @settings(max_examples=examples, suppress_health_check=[HealthCheck.too_slow])
     @given(st.lists(STEPS, min_size=3, max_size=12))
     def holds(steps):
         window.document.load(small_case())
