@@ -1,6 +1,6 @@
 """Time and memory to read and check a made-up case, and the same at ten times the rows.
 
-    python benchmarks/reading.py [--rows 5000]
+    python -m benchmarks.reading [--rows 5000]
 
 Both ratios should be at most 12. Each reading runs in a fresh process, after its imports, and the best of three
 counts. Memory is the rise in resident memory, so that it takes in the parsers' native code. `pandas.read_excel`,
@@ -86,10 +86,11 @@ def measure(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
     return seconds, (max(sizes) - sizes[0]) / 1e6
 
 
-def best_of_three(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
+def best_of_three(read: Callable[[Path], object], paths: list[Path]) -> list[tuple[float, float]]:
+    """The files take turns, so that a change in the machine's load meets both."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        runs = [pool.apply(measure, (read, path)) for _ in range(3)]
-    return min(run[0] for run in runs), min(run[1] for run in runs)
+        rounds = [[pool.apply(measure, (read, path)) for path in paths] for _ in range(3)]
+    return [(min(run[0] for run in runs), min(run[1] for run in runs)) for runs in zip(*rounds, strict=True)]
 
 
 def main() -> int:
@@ -108,7 +109,7 @@ def main() -> int:
             ("CSV folder", switchyard, ""),
             ("pandas.read_excel", baseline, ".xlsx"),
         ):
-            small, large = (best_of_three(read, Path(scratch, f"{size}{suffix}")) for size in (rows, 10 * rows))
+            small, large = best_of_three(read, [Path(scratch, f"{size}{suffix}") for size in (rows, 10 * rows)])
             ratios = [after / max(before, 1e-3) for before, after in zip(small, large, strict=True)]
             within &= read is baseline or max(ratios) <= MOST_RATIO
             costs = "".join(f"{seconds:10.2f} s{megabytes:5.0f} MB" for seconds, megabytes in (small, large))

@@ -40,7 +40,7 @@ def write_report(result: Result, path: str | Path) -> None:
     with new_workbook(path) as writer:
         report = _Report(writer, result.case, result.case.name, study.title)
         report.summary.outcome(result)
-        report.add_charts(plots, f"{alarm_for(result)} {shown}".strip())
+        report.add_charts(plots, shown, alarm_for(result))
         blocks: list[Sequence[Sequence[Cell]]] = [
             [[storable(cell) for cell in cells] for cells in sheet.rows] for sheet in result.case.sheets.values()
         ]
@@ -71,7 +71,7 @@ def write_findings(findings: Findings, path: str | Path) -> None:
         if findings.conclusion:
             report.summary.banner(findings.conclusion)
         report.summary.runs(findings.runs)
-        report.add_charts(findings.plots, alarm)
+        report.add_charts(findings.plots, "", alarm)
         for title, frame in findings.tables.items():
             frame = frame.reset_index() if frame.index.name or frame.index.dtype.kind not in "iu" else frame
             columns = [undeclared(str(name), values) for name, values in frame.items()]
@@ -99,8 +99,8 @@ class _Report:
         writer.reserve(INDEX_SHEET)
         self.summary = Summary(writer, title, subtitle)
 
-    def add_charts(self, plots: Sequence[Plot], subtitle: str) -> None:
-        self._chart_data, contents = write_charts(self._writer, plots, subtitle)
+    def add_charts(self, plots: Sequence[Plot], subtitle: str, alarm: str) -> None:
+        self._chart_data, contents = write_charts(self._writer, plots, subtitle, alarm)
         self._contents += contents
 
     def add_table(

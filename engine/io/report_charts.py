@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
-from engine.case.case import Cell
+from engine.case.case import Cell, name_of
 from engine.io.writer import EXCEL_COLUMNS, MUTED, RULE, Worksheet, Writer, width_for
 from engine.plots import Axis, Plot, Trace, Values
 
@@ -31,7 +31,7 @@ _ROLES = {
     "renewable": _PALETTE[2],
     "reference": "#1c2430",
     "wait": MUTED,
-    "travel": _PALETTE[3],
+    "travel": "#9aa4b2",
     "alert": "#b93a00",
     "other": "#b4bcc8",
 }
@@ -40,6 +40,8 @@ _DASHES = ("solid", "dash", "round_dot")
 _MOST_SERIES = 250
 """Excel draws at most 255 in a chart."""
 _ROWS_EACH, _CHARTS_A_PAGE = 21, 4
+_LABEL_ROOM = 100
+"""Characters that fit along a chart's x axis."""
 _TEXT = {"size": 10, "bold": False, "color": "#404a58"}
 
 
@@ -93,7 +95,7 @@ def _number(value: Any) -> float | None:
 
 
 def write_charts(
-    writer: Writer, plots: Sequence[Plot], subtitle: str
+    writer: Writer, plots: Sequence[Plot], subtitle: str, alarm: str
 ) -> tuple[ChartData | None, list[tuple[str, str]]]:
     """Returns the data still to be written, and each new sheet's title and contents."""
     contents, data = [], None
@@ -104,6 +106,7 @@ def write_charts(
         page.hide_gridlines(2)
         writer.put(page, 0, 0, "Charts", writer.title)
         writer.put(page, 1, 0, subtitle, writer.note)
+        writer.put(page, 2, 0, alarm, writer.alarm)
         for index, plot in enumerate(charts):
             chart = _chart(writer, plot, data)
             chart.set_size({"width": 940, "height": _ROWS_EACH * 20 - 15})
@@ -116,7 +119,7 @@ def write_charts(
     for plot in plots:
         if plot.heat_map is not None and plot.heat_map.values.size:
             page = writer.add_sheet("Heat map", _PALETTE[1])
-            _write_heat_map(writer, page, plot, subtitle)
+            _write_heat_map(writer, page, plot, subtitle, alarm)
             contents.append((page.name, plot.title))
     return data, contents
 
@@ -127,7 +130,7 @@ def _labels(axis: Axis, positions: Values) -> list[Cell]:
     return [axis.names[round(x)] if 0 <= round(x) < len(axis.names) else "" for x in positions]
 
 
-def _write_heat_map(writer: Writer, page: Worksheet, plot: Plot, subtitle: str) -> None:
+def _write_heat_map(writer: Writer, page: Worksheet, plot: Plot, subtitle: str, alarm: str) -> None:
     assert plot.heat_map is not None
     heat, names = plot.heat_map, plot.y.names
     labels, values = _labels(plot.x, heat.x), heat.values
@@ -137,15 +140,24 @@ def _write_heat_map(writer: Writer, page: Worksheet, plot: Plot, subtitle: str) 
     page.hide_gridlines(2)
     page.set_landscape()
     page.set_column(0, 0, width_for([corner, *rows]))
-    page.set_column(1, len(columns), width_for(columns, least=7.5), writer.style(num_format="#,##0.0"))
+    page.set_column(
+        1,
+        len(columns),
+        width_for([f"{np.nan_to_num(values).max():,.1f}", *columns], least=7.5),
+        writer.style(num_format="#,##0.0"),
+    )
     writer.put(page, 0, 0, f"{plot.title}: {heat.scale.title}", writer.title)
     writer.put(page, 1, 0, f"Blue is low and orange is high. {subtitle}", writer.note)
+    writer.put(page, 2, 0, alarm, writer.alarm)
     writer.put(page, 3, 0, corner, writer.header())
     writer.put_row(page, 3, columns, writer.header("right"), 1)
     for row, (name, cells) in enumerate(zip(rows, values, strict=True), 4):
         writer.put(page, row, 0, name, writer.style(bold=True, align="left"))
         writer.put_row(page, row, map(_number, cells), first=1)
-    colours = {"min_color": "#6fb1e0", "mid_color": "#fbfbf2", "max_color": "#ee8f3f", "mid_type": "percent"}
+    # By percentiles, so that a few extreme values do not wash out the rest.
+    colours: dict[str, object] = {}
+    for end, percentile, colour in (("min", 2, "#6fb1e0"), ("mid", 50, "#fbfbf2"), ("max", 98, "#ee8f3f")):
+        colours |= {f"{end}_type": "percentile", f"{end}_value": percentile, f"{end}_color": colour}
     page.conditional_format(4, 1, 3 + len(rows), len(columns), {"type": "3_color_scale", **colours})
     page.freeze_panes(4, 1)
     page.repeat_rows(3)
@@ -227,7 +239,9 @@ def _columns(writer: Writer, plot: Plot, traces: list[Trace], positions: Values,
             overlay.add_series(series | _stroke(trace, line, len(positions)))
     if overlay.series:
         chart.combine(overlay)
-    chart.set_x_axis(_axis(plot.x, text_axis=True))
+    crowded = sum(len(name_of(label)) + 2 for label in _labels(plot.x, positions)) > _LABEL_ROOM
+    slant = {"rotation": -45} if crowded and plot.x.names else {}
+    chart.set_x_axis(_axis(plot.x, text_axis=True, num_font=_TEXT | slant))
     chart.set_y_axis(_value_axis(plot.y, traces))
     chart.set_legend({"none": len(traces) == 1, "position": "right", "font": _TEXT})
     return chart

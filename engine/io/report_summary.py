@@ -155,7 +155,7 @@ class Summary:
                 remark = ", ".join(filter(None, [field.unit if value is not None else "", "default" * is_blank(given)]))
                 self.line(field.name, "none" if value is None else value, remark)
         lines: Iterable[tuple[str, Cell]] = (
-            ("To solve it again", f'Open this report in Switchyard, or run: switchyard solve "{path.name}"'),
+            ("To solve the case again", f'Open this report in Switchyard, or run: switchyard solve "{path.name}"'),
             ("Case file", case.source.path.name if case.source else "none"),
             ("Written", f"{datetime.now().astimezone():%Y-%m-%d %H:%M %z}"),
             ("Switchyard", f"{engine.__version__}, report format {REPORT_FORMAT}"),

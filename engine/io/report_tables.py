@@ -74,11 +74,11 @@ def write_table(
         writer.put(page, 0, 0, heading, writer.title)
         room = sum(widths) + 9 * (span - len(columns))
         writer.put_paragraph(page, 1, span - 1, room, note, writer.style(text_wrap=True, valign="top", italic=True))
-        writer.put(page, 2, 0, alarm, writer.style(bold=True, font_color="#c00000"))
+        writer.put(page, 2, 0, alarm, writer.alarm)
         page.set_row(TABLE_HEADER_ROW - 1, 47)
         for index, column in enumerate(columns):
             side = {"align": "left", "indent": int(index > 0)} if column.decimals is None else {"align": "right"}
-            writer.put(page, TABLE_HEADER_ROW - 1, index, column.title, writer.header(text_wrap=True, **side))  # type: ignore[arg-type]
+            writer.put(page, TABLE_HEADER_ROW - 1, index, column.title, writer.header(text_wrap=True, **side))
         for row, cells_in_row in enumerate(part, TABLE_HEADER_ROW):
             writer.put_row(page, row, cells_in_row)
         if columns:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-from engine.case.case import Case, Sheet, Source
+from engine.case.case import Case, Cell, Sheet, Source
 from engine.case.inputs import FORMAT
 from engine.case.problems import CaseError, listed
 from engine.io.books import CsvBook, XlsxBook, open_book
@@ -22,11 +22,11 @@ _SUFFIXES = (".xlsx", ".xlsm")
 
 def new_case(study_name: str) -> Case:
     """A case with every sheet, column and setting of a study, and no items."""
-    given = {"format": FORMAT, "study": study_name}
+    given: dict[str, Cell] = {"format": FORMAT, "study": study_name}
     study = study_of(Case.of(given))
     case = Case({table.name: Sheet([field.name for field in table.fields]) for table in study.tables})
     for field in study.settings:
-        case.set_setting(field.name, given.get(field.name, None if field.default == "" else field.default))  # type: ignore[arg-type]
+        case.set_setting(field.name, given.get(field.name, None if field.default == "" else field.default))
     return case
 
 

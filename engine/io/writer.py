@@ -55,6 +55,7 @@ class Writer:
         self.stamp = self.style(num_format="yyyy-mm-dd hh:mm", align="left")
         self.title = self.style(bold=True, font_size=16, font_color=ACCENT)
         self.note = self.style(font_color=MUTED)
+        self.alarm = self.style(bold=True, font_color="#c00000")
         self.wrapped = self.style(text_wrap=True, valign="top")
 
     def style(self, **properties: object) -> Format:

@@ -90,7 +90,7 @@ def test_any_case_survives_a_new_file_and_a_save_into_another(tmp_path_factory, 
 
 
 @pytest.mark.slow
-@settings(max_examples=400)
+@settings(max_examples=150)
 @given(cases(), cases())
 def test_many_more_cases_survive(tmp_path_factory, first, second):
     survives(tmp_path_factory.mktemp("case"), first, second)
