@@ -65,7 +65,7 @@ def _editor(field: Field, suggestions: Sequence[str]) -> QCheckBox | QComboBox |
         tick = QCheckBox()
         tick.setChecked(bool(field.default))
         return tick
-    line = QLineEdit(placeholderText=default_of(field))
+    line = QLineEdit(placeholderText="optional" if default_of(field) == "none" else default_of(field))
     if not field.choices and not suggestions:
         return line
     box = QComboBox()

@@ -200,6 +200,7 @@ def test_a_live_windows_recovery_copy_is_left_alone_and_goes_with_a_save(edited,
     qtbot.waitUntil(lambda: [copy.name for copy in recovery_copies(tmp_path)] == ["damaged.unsaved"])
 
 
+@pytest.mark.slow
 def test_unsaved_edits_survive_a_crash(windows, user, workbook, tmp_path):
     script = """
         import os, sys

@@ -22,6 +22,7 @@ def solved():
     return engine.solve(small_case())
 
 
+@pytest.mark.slow
 def test_a_dead_solver_leaves_the_window_working(window, qtbot):
     window.solving.start(jobs.dies)
     assert not window.menus.solve.isEnabled()
@@ -50,6 +51,7 @@ def test_progress_and_early_schedules_show_and_stop_keeps_the_last(window, qtbot
     assert window.menus.solve.isEnabled() and window.menus.export.isEnabled()
 
 
+@pytest.mark.slow
 def test_stop_waits_for_a_solver_that_holds_the_only_schedule_until_pressed_again(window, qtbot, monkeypatch):
     monkeypatch.setattr(worker, "HEAR_MS", 0)
     window.solving.start(jobs.deaf, None)

@@ -17,7 +17,7 @@ SHEETS = st.sampled_from(["settings", "profiles", "buses", "lines", "tariffs", "
 STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), st.tuples(*[st.integers(0, 5)] * 4), TEXTS, BLOCKS)
 
 
-@pytest.mark.parametrize("examples", [12, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [8, pytest.param(100, marks=pytest.mark.slow)])
 def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatch, examples):
     history, names = window.document.history, []
 

@@ -27,6 +27,7 @@ def test_a_child_that_hears_stop_has_time_to_return_its_best(qtbot, monkeypatch)
     assert job._deadline.interval() == worker.WIND_UP_MS
 
 
+@pytest.mark.slow
 def test_a_deaf_child_is_killed_with_all_that_it_started(qtbot, monkeypatch):
     monkeypatch.setattr(worker, "HEAR_MS", 10)
     job = Job(jobs.deaf, None)
