@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def check_units(
             yield from check_order(inputs, unit, "min_mw", "shutdown_mw", f", so {unit.name} could never stop")
         yield from _history(inputs, unit)
         if unit.name in offers_of:
-            yield from _offers(inputs, unit, sorted(offers_of[unit.name], key=lambda offer: offer.up_to_mw))
+            yield from check_offers(inputs, unit, sorted(offers_of[unit.name], key=lambda offer: offer.up_to_mw))
     for name, rows in grouped(tiers, "unit").items():
         for sooner, later in pairwise(sorted(rows, key=lambda tier: tier.off_h)):
             if later.off_h == sooner.off_h:
@@ -52,6 +53,17 @@ def check_units(
             elif later.cost < sooner.cost:
                 message = f"The start-up cost of {name} falls with a longer time off. Make it at least {sooner.cost:g}."
                 yield Problem(message, inputs.at(later, "cost"), related=(inputs.at(sooner, "cost"),))
+
+
+def must_run_conflicts(inputs: Inputs, units: Sequence[Unit]) -> Iterator[Problem]:
+    for unit in units:
+        if unit.must_run and unit.initial_h is not None and 0 < -unit.initial_h < unit.min_down_h - 1e-9:
+            message = (
+                f"{unit.name} must run, but it has been off for {-unit.initial_h:g} h and must stay off for "
+                f"{unit.min_down_h:g} h. Clear must_run, or change initial_h."
+            )
+            related = (inputs.at(unit, "initial_h"), inputs.at(unit, "min_down_h"))
+            yield Problem(message, inputs.at(unit, "must_run"), "conflict", related)
 
 
 def _history(inputs: Inputs, unit: Unit) -> Iterator[Problem]:
@@ -63,7 +75,8 @@ def _history(inputs: Inputs, unit: Unit) -> Iterator[Problem]:
         yield Problem(message, inputs.at(unit, "initial_mw"), "warning", (inputs.at(unit, "initial_h"),))
 
 
-def _offers(inputs: Inputs, unit: Unit, blocks: Sequence[Offer]) -> Iterator[Problem]:
+def check_offers(inputs: Inputs, unit: Any, blocks: Sequence[Offer]) -> Iterator[Problem]:
+    """`unit` is any row with a name, min_mw and max_mw, and its blocks are in order."""
     for first, second in pairwise(blocks):
         falls = second.price < first.price - 1e-9
         if second.up_to_mw == first.up_to_mw:

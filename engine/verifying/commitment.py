@@ -93,3 +93,10 @@ def squared_on_chords(units: Sequence[Unit], output: Array, segments: int) -> Ar
     segment = np.clip(np.floor((output - least) / np.where(width > 0, width, 1)), 0, segments - 1)
     left = least + segment * width
     return left**2 + (2 * left + width) * (output - left)
+
+
+def running_cost(status: Switching, output: Array, segments: int) -> Array:
+    """Each period's no-load, linear and quadratic cost, the last along chords."""
+    fixed, linear, quadratic = (column(status.units, f"{term}_cost") for term in ("no_load", "linear", "quadratic"))
+    rate = fixed + linear * output + quadratic * squared_on_chords(status.units, output, segments)
+    return status.period_hours * status.on * rate

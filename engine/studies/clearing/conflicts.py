@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.case.fields import Series
 from engine.case.problems import Place, Problem, in_periods, listed
+from engine.case.rules import must_run_conflicts
 from engine.case.tables import Battery
 from engine.components.grid import Grid
 from engine.components.timetable import Timetable
@@ -23,7 +24,7 @@ def find_conflicts(inputs: ClearingInputs) -> Iterator[Problem]:
         message = "Negative reactances cancel the others exactly, so the flows are undefined. Change one slightly."
         places = [inputs.at(line, "reactance_pu") for line in negative[:6]]
         yield _conflict(message, *places)
-    yield from _must_run(inputs)
+    yield from must_run_conflicts(inputs, inputs.units)
     yield from _supply(inputs, grid)
     yield from _heat(inputs)
     timetable = Timetable(
@@ -40,16 +41,6 @@ def _conflict(message: str, place: Place, *related: Place) -> Problem:
 def _at_worst(excess_mw: Series) -> str:
     periods = np.flatnonzero(excess_mw > _TOLERANCE)
     return f"in {in_periods(periods)}, by {'up to ' if len(periods) > 1 else ''}{excess_mw.max():,.6g} MW"
-
-
-def _must_run(inputs: ClearingInputs) -> Iterator[Problem]:
-    for unit in inputs.units:
-        if unit.must_run and unit.initial_h is not None and 0 < -unit.initial_h < unit.min_down_h - 1e-9:
-            message = (
-                f"{unit.name} must run, but it has been off for {-unit.initial_h:g} h and must stay off for "
-                f"{unit.min_down_h:g} h. Clear must_run, or change initial_h."
-            )
-            yield _conflict(message, *(inputs.at(unit, column) for column in ("must_run", "initial_h", "min_down_h")))
 
 
 def _supply(inputs: ClearingInputs, grid: Grid) -> Iterator[Problem]:
