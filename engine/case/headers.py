@@ -9,7 +9,7 @@ from fractions import Fraction
 from engine.case.fields import Field
 from engine.case.units import factor, split_unit
 
-_UNIT_SUFFIX = re.compile(r"_(mw_h|[km]wh?|mva|hours|h|s|pu|deg)$")
+_UNIT_SUFFIX = re.compile(r"_(mw_h|[km]wh?|mvar?|hours|h|s|pu|deg)$")
 _REPEAT = re.compile(r"(.*) #[0-9]+", re.DOTALL)
 _UNIT_LIKE = re.compile(r"[/%Ω]|^(ohms?|rad|radians|k?a|k?v|hp|[km]?var|[kmg]j|(mm)?btu|weeks?)$", re.IGNORECASE)
 

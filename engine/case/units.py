@@ -10,6 +10,8 @@ _CURRENCIES = "$ € £ ¥ ₹ us$ usd eur gbp chf cad aud nzd jpy cny inr sek n
 
 _WORDS: dict[str, tuple[Fraction, tuple[str, ...]]] = {
     **{prefix + power: (size, ("power",)) for prefix, size in _PREFIXES.items() for power in ("w", "va")},
+    **{prefix + "var": (size, ("reactive",)) for prefix, size in _PREFIXES.items()},
+    **{prefix + "varh": (size, ("reactive", "time")) for prefix, size in _PREFIXES.items()},
     **{prefix + "wh": (size, ("power", "time")) for prefix, size in _PREFIXES.items()},
     **{
         word: (Fraction(size), (dimension,) if dimension else ())
@@ -55,7 +57,7 @@ def scaled(value: float, by: Fraction) -> float:
 
 
 def _measure(unit: str) -> tuple[Fraction, dict[str, int]] | None:
-    unit = re.sub(r"([kmg]?w)(?:²|\^?2)", r"\1 \1 ", unit.replace(".", ""))
+    unit = re.sub(r"([kmg]?(?:w|var))(?:²|\^?2)", r"\1 \1 ", unit.replace(".", ""))
     size, powers = Fraction(1), Counter[str]()
     for index, part in enumerate(re.split(r"/|\bper\b", unit)):
         sign = -1 if index else 1

@@ -1,4 +1,4 @@
-"""A MATPOWER case as one period of DC optimal power flow, in which every unit in service runs."""
+"""A MATPOWER case as one period of optimal power flow, DC or AC, in which every unit in service runs."""
 
 import math
 from pathlib import Path
@@ -17,6 +17,9 @@ PIECEWISE, POLYNOMIAL = 1, 2
 CHORD_ERROR = 5e-6
 """The share of the total cost by which chords may overstate the quadratic curves."""
 MOST_CHORDS = 1000
+MOST_LOSSES = 0.1
+"""The share of the demand that fine chords allow for an AC solve's losses."""
+NO_VOLTAGE_LIMIT, NO_MVAR_LIMIT = 10.0, 99_999.0
 _LABELS = {"version", "areas"}
 
 
@@ -29,10 +32,10 @@ def read(path: Path, options: object) -> Case:
     in_service = _buses(draft, file)
     _lines(draft, file, in_service)
     _units(draft, file, in_service)
-    draft.warn(
+    draft.note(
         "AC data",
-        "The grid is solved as a lossless DC flow, so resistance, line charging, reactive power and voltage limits "
-        "were left out, and each branch's long-term rating (rateA) in MVA is its limit in MW.",
+        "Resistance, line charging, reactive power and the limits on voltage and angle count only in the study "
+        "reactive_market. Market clearing uses a lossless DC flow, with each branch's rateA in MVA as its limit in MW.",
     )
     if others := [f"mpc.{name}" for name in file.other_fields if name not in _LABELS]:
         draft.warn("Other data", "These parts of the file were left out", *others)
@@ -50,11 +53,14 @@ def _buses(draft: Draft, file: MatpowerFile) -> dict[float, bool]:
         if bus["type"] == ISOLATED:
             draft.warn("Out of service", "Isolated buses (type 4) were left out, with all that is on them", name)
             continue
-        draft.add("buses", name=name)
-        if bus["pd"]:
-            draft.add("loads", name=f"Load {name}", bus=name, demand_mw=bus["pd"])
+        low, high = max(bus["vmin"], 0.0), min(bus["vmax"], NO_VOLTAGE_LIMIT)
+        draft.add("buses", name=name, min_voltage_pu=low, max_voltage_pu=high, shunt_mvar=bus["bs"] or None)
+        if bus["pd"] or bus["qd"]:
+            draft.add("loads", name=f"Load {name}", bus=name, demand_mw=bus["pd"], demand_mvar=bus["qd"])
         if bus["gs"]:
-            draft.add("loads", name=f"Shunt {name}", bus=name, demand_mw=bus["gs"])
+            draft.add(
+                "loads", name=f"Shunt {name}", bus=name, demand_mw=bus["gs"], demand_mvar=0, constant_impedance=True
+            )
             draft.note("Shunts", "Each shunt conductance is a load of the MW that it draws at a voltage of 1 pu.")
     if not any(in_service.values()):
         raise CaseError(f"{draft.path.name} has no bus in service. Fill in mpc.bus.")
@@ -74,6 +80,7 @@ def _lines(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
         if not (_connected(draft, line, in_service, branch["from_bus"], branch["to_bus"]) and branch["status"] > 0):
             draft.warn("Out of service", "Branches out of service were left out", name)
             continue
+        has_angle_limits = branch["angmin"] or branch["angmax"]
         draft.add(
             "lines",
             name=name,
@@ -83,9 +90,11 @@ def _lines(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
             limit_mw=None if branch["rate_a"] in (0, math.inf) else branch["rate_a"],
             tap=branch["ratio"] or None,
             shift_deg=branch["angle"] or None,
+            resistance_pu=branch["r"],
+            charging_pu=branch["b"] or None,
+            min_angle_deg=branch["angmin"] if has_angle_limits and branch["angmin"] > -360 else None,
+            max_angle_deg=branch["angmax"] if has_angle_limits and branch["angmax"] < 360 else None,
         )
-        if any(0 < abs(branch[limit]) < 360 for limit in ("angmin", "angmax")):
-            draft.warn("Angle limits", "The branches' limits on angle difference were left out.")
         if branch["rate_b"] > branch["rate_a"] or branch["rate_c"] > branch["rate_a"]:
             draft.warn("Ratings", "Short-term and emergency ratings (rateB and rateC) were left out.")
 
@@ -97,6 +106,8 @@ def _units(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
         raise fault(draft.path, file.gencost.lines[0], message)
     if not cost_rows:
         draft.warn("Costs", "The file has no mpc.gencost, so all output is free. Enter costs on the units sheet.")
+    if cost_rows > count:
+        draft.warn("Costs", "The costs of reactive power were left out.")
     limits = [abs(gen[limit]) for gen in file.gen.rows() for limit in ("pmin", "pmax")]
     ample = sum(abs(bus["pd"]) + abs(bus["gs"]) for bus in file.bus.rows()) + sum(filter(math.isfinite, limits))
     units = []
@@ -111,6 +122,7 @@ def _units(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
         if gen["ramp_agc"] or gen["ramp_10"] or gen["ramp_30"]:
             draft.warn("Units", "Ramp rates were left out, since the case has one period.")
         unit: dict[str, Cell] = {"name": name, "bus": bus, "max_mw": high, "min_mw": low, "must_run": True}
+        unit |= _reactive_cells(draft, name, gen)
         if cost_rows:
             unit |= _cost_cells(draft, file, index, unit, low, high)
         units.append(unit)
@@ -118,6 +130,17 @@ def _units(draft: Draft, file: MatpowerFile, in_service: dict[float, bool]) -> N
     _choose_chords(draft, units, sum(bus["pd"] + bus["gs"] for bus in file.bus.rows() if in_service[bus["bus"]]))
     for unit in units:
         draft.add("units", **unit)
+
+
+def _reactive_cells(draft: Draft, name: str, gen: dict[str, float]) -> dict[str, Cell]:
+    if math.isinf(gen["qmin"]) or math.isinf(gen["qmax"]):
+        draft.note("Units", f"An infinite reactive limit became {NO_MVAR_LIMIT:,.0f} MVAr for", name)
+    if gen["pc1"] != gen["pc2"]:
+        draft.warn("Units", "The sloped sides of the capability curve (Pc1 to Qc2max) were left out for", name)
+    if gen["pmin"] < 0 == gen["pmax"] and (gen["qmin"] or gen["qmax"]):
+        draft.warn("Units", "An AC solve does not hold the power factor of these dispatchable loads", name)
+    limits = {"max_mvar": gen["qmax"], "min_mvar": gen["qmin"]}
+    return {key: math.copysign(NO_MVAR_LIMIT, mvar) if math.isinf(mvar) else mvar for key, mvar in limits.items()}
 
 
 def _cost_cells(
@@ -147,7 +170,7 @@ def _cost_cells(
     points = costs.between(costs.convex(draft, name, points), low, high)
     if len(points) > 2 and points[1][0] <= 0:
         # Offers start from 0 MW, so a curve that bends below 0 moves up, and a load takes the difference.
-        draft.add("loads", name=f"{name} demand", bus=unit["bus"], demand_mw=-low)
+        draft.add("loads", name=f"{name} demand", bus=unit["bus"], demand_mw=-low, demand_mvar=0)
         draft.note("Units", "A dispatchable load with several prices is a load and a unit that offsets part of it.")
         points = [(mw - low, cost) for mw, cost in points]
         cells |= {"min_mw": 0.0, "max_mw": high - low}
@@ -161,7 +184,7 @@ def _choose_chords(draft: Draft, units: list[dict[str, Cell]], demand: float) ->
     if not quadratic.any():
         return
     spare = max(demand - low.sum(), 0)
-    usable = np.clip(high - low, 0, spare)
+    usable = np.clip(high - low, 0, spare + MOST_LOSSES * abs(demand))
     output = low + usable * min(spare / max(usable.sum(), costs.SAME_MW), 1)
     allowed = CHORD_ERROR * max(abs(float(linear @ output + quadratic @ output**2)), 1)
 
@@ -177,6 +200,6 @@ def _choose_chords(draft: Draft, units: list[dict[str, Cell]], demand: float) ->
             points = [(float(mw), float(fixed[i] + linear[i] * mw + quadratic[i] * mw**2)) for mw in outputs]
             units[i] |= {"linear_cost": None, "quadratic_cost": None}
             units[i] |= costs.cost_cells(draft, name, costs.convex(draft, name, points))
-            draft.note("Costs", "The chords are offers, close together up to the total demand, for", name)
+            draft.note("Costs", "The chords are offers, close together up to the demand and its losses, for", name)
     draft.settings["cost_segments"] = count
     draft.note("Costs", f"Quadratic costs follow {count} chords each. Fewer cost_segments solve faster.")

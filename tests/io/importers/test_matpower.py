@@ -37,7 +37,8 @@ def test_equipment_in_service_carries_over(tmp_path):
         "L3": None,
     }
     assert [unit["must_run"] for unit in rows(case, "units")] == [True, True]
-    assert all(text in warned(case) for text in ("L4 and L5", "G3", "on them: 4", "resistance"))
+    assert all(text in warned(case) for text in ("L4 and L5", "G3", "on them: 4"))
+    assert "esistance" not in warned(case)
     assert "Three buses in a ring" in " ".join(case.sheet("about").column("note"))
 
 
@@ -156,7 +157,8 @@ def test_zero_reactance_names_the_line(tmp_path):
 
 def test_other_parts_are_listed_as_left_out(tmp_path):
     case = edited(tmp_path, ("mpc.gencost", "mpc.dcline = [1 2 1];\nmpc.other"), ("-360 360", "-30 30"))
-    assert all(text in warned(case) for text in ("mpc.dcline", "angle difference", "no mpc.gencost"))
+    assert all(text in warned(case) for text in ("mpc.dcline", "no mpc.gencost"))
+    assert {(line["min_angle_deg"], line["max_angle_deg"]) for line in rows(case, "lines")} == {(-30, 30)}
 
 
 def test_the_parse_keeps_the_ac_columns(tmp_path):

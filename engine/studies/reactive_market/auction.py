@@ -1,0 +1,190 @@
+"""One period's least payment at uniform prices, (6): a search over the discrete choices, with an AC solve inside.
+
+A choice is an energy price, which opens every block bid at or below it, and the reactive services that each unit
+may be called on for, whose highest bids are the reactive prices. Given a choice the payment is smooth. Each
+solve's operating point is then settled exactly, so whatever the search returns is a true payment.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pyomo.core import Constraint, Var, quicksum
+
+from engine.solving.highs import Clock, Stopped
+from engine.studies.reactive_market.model import AcModel, Operation
+from engine.studies.reactive_market.periods import Array, Period
+from engine.studies.reactive_market.settlement import (
+    ABSORPTION,
+    AVAILABILITY,
+    INJECTION,
+    OPPORTUNITY,
+    Bids,
+    Settlement,
+)
+
+PARTS = (ABSORPTION, INJECTION, OPPORTUNITY)
+LEAST_LOSS_PRICE = 0.01
+"""Losses count for at least this much per MWh, so that a price of 0 or less does not reward them."""
+TIE_BREAK = 1e-3
+"""The share of a unit's own bid that is added to its rate, so that of equal units the cheapest is called first."""
+PENALTY = 200.0
+"""The price of an imbalance, as a multiple of the highest linear rate."""
+WORTHWHILE = 0.01
+"""The least saving, in $/h, that counts as an improvement."""
+MOST_TRIALS = 60
+_FROM_NEARBY = {"mu_init": 1e-3, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 80}
+
+
+@dataclass(frozen=True, eq=False)
+class Cleared:
+    operation: Operation
+    settlement: Settlement
+
+
+def _payment(m: Any, period: Period) -> Any:
+    """Reactive output is split into its regions, (13). The rates are set through their bounds."""
+    base, bids, each = period.base_mva, Bids(period), range(len(period.units))
+    m.energy_rate, m.rate = Var(bounds=(0, 0)), Var(PARTS, each, bounds=(0, 0))
+    m.unpaid = Var(each, bounds=lambda m, g: (0, period.units[g].unpaid_mvar / base))
+    m.part = Var(PARTS, each, bounds=(0, 0))
+    m.regions = Constraint(each)
+    payments = [m.energy_rate * base * quicksum(m.p.values())]
+    for g in each:
+        absorbed, injected, beyond = (m.part[part, g] for part in PARTS)
+        m.regions[g] = m.q[g] == m.unpaid[g] - absorbed + injected + beyond
+        lost = float(bids.opportunity_mvar[g]) * base * beyond + (base * beyond) ** 2 / 2
+        payments += [
+            m.rate[ABSORPTION, g] * base * absorbed,
+            m.rate[INJECTION, g] * base * (injected + beyond),
+            m.rate[OPPORTUNITY, g] * lost,
+        ]
+    return quicksum(payments)
+
+
+class Auction:
+    def __init__(self, period: Period, clock: Clock) -> None:
+        self.period, self.clock = period, clock
+        bids = self.bids = Bids(period)
+        self.model = AcModel(period, _payment)
+        m, columns = self.model.m, self.model.program.columns
+        self._energy_rate = columns([m.energy_rate])
+        self._rate, self._part = (columns(each.values()).reshape(len(PARTS), -1) for each in (m.rate, m.part))
+        paid_up_to = np.minimum(bids.opportunity_mvar, bids.max_mvar)
+        self._widths = np.maximum([-bids.min_mvar, paid_up_to - bids.unpaid_mvar, bids.max_mvar - paid_up_to], 0)
+        self.everyone = np.ones_like(bids.reactive, dtype=bool)
+
+    def first(self) -> Cleared | None:
+        """A schedule at the lowest energy price that the grid allows, with every reactive bid open."""
+        prices = self.bids.energy_prices
+        enough = [self.bids.offered_mw(price).sum() >= self._least_generation() for price in prices]
+        low, high, step = int(np.argmax(enough)), len(prices), 1
+        found = None
+        while low < high:
+            trial = (low + high) // 2 if found else min(low + step - 1, high - 1)
+            if cleared := self.clear(prices[trial], self.everyone):
+                found, high = cleared, int(np.searchsorted(prices, cleared.settlement.energy_price))
+            else:
+                low, step = trial + 1, 2 * step
+        return found or self.clear(prices[-1], self.everyone, elastic=False)
+
+    def improved(self, start: Cleared) -> Cleared:
+        """The best schedule that a local search finds, at this energy price and any higher one that could pay."""
+        self._best = start
+        with suppress(Stopped):
+            self._descend(start)
+            for price in self.bids.energy_prices[self.bids.energy_prices > start.settlement.energy_price]:
+                if price * self._least_energy_paid(start) >= self._best.settlement.total:
+                    break
+                if dearer := self.clear(price, self.everyone, start):
+                    self._descend(dearer)
+        return self._best
+
+    def _least_generation(self) -> float:
+        return float((self.period.demand - self.period.injection).real.sum())
+
+    def _least_energy_paid(self, known: Cleared) -> float:
+        """An estimate: a freer dispatch seldom saves half of the losses."""
+        generation = known.operation.output.real.sum()
+        return float((generation + self._least_generation()) / 2 + self.period.injection.real.sum())
+
+    def _descend(self, current: Cleared) -> None:
+        price, tried = current.settlement.energy_price, set[object]()
+        self._keep(current)
+        while len(tried) < MOST_TRIALS:
+            choices = ((key, allowed) for key, allowed in self._neighbours(current) if key not in tried)
+            if (choice := next(choices, None)) is None:
+                return
+            tried.add(choice[0])
+            trial = self.clear(price, choice[1], current)
+            if trial and trial.settlement.total < current.settlement.total - WORTHWHILE:
+                self._keep(current := trial)
+
+    def _keep(self, cleared: Cleared) -> None:
+        self._best = min(self._best, cleared, key=lambda each: each.settlement.total)
+
+    def _neighbours(self, current: Cleared) -> Iterator[tuple[object, Array]]:
+        """Choices near the current one, each with a key by which it is tried only once."""
+        bids, accepted, prices = self.bids.reactive, current.settlement.accepted, current.settlement.prices
+        within = bids <= prices[:, np.newaxis]
+        for service in np.argsort(-current.settlement.payments.sum(axis=1)):
+            levels = np.unique(bids[service, bids[service] < prices[service]])
+            # Cheap bidders may only suffice in numbers, so a long step down comes before the shortest.
+            for level in (*levels[len(levels) // 2 :][:1], *levels[-1:], -1.0) if prices[service] else ():
+                allowed = within.copy()
+                allowed[service] = bids[service] <= level
+                yield ("lower", service, level), allowed
+        yield ("exact", accepted.tobytes()), accepted
+        quantities = self.bids.quantities(current.operation.output.imag)
+        called = np.flatnonzero(accepted[AVAILABILITY] & (prices[AVAILABILITY] > 0))
+        use = (quantities[ABSORPTION] + quantities[INJECTION]) / np.maximum(quantities[AVAILABILITY], 1e-9)
+        for g in sorted(called, key=lambda g: use[g]):
+            allowed = accepted.copy()
+            allowed[:, g] = False
+            yield ("release", g), allowed
+        for part, g in self._worth_calling(current):
+            allowed = accepted.copy()
+            allowed[[AVAILABILITY, part], g] = True
+            yield ("call", part, g), allowed
+
+    def _worth_calling(self, current: Cleared) -> list[tuple[int, int]]:
+        """Idle units whose whole range, at their bus's marginal value, would more than pay for them."""
+        settled, value = current.settlement, current.operation.marginal.imag[self.period.unit_bus]
+        quantities = self.bids.quantities(current.operation.output.imag).sum(axis=1, keepdims=True)
+        raised = np.maximum(self.bids.reactive, settled.prices[:, np.newaxis])
+        rise = (raised - settled.prices[:, np.newaxis]) * quantities
+        fixed = raised[AVAILABILITY] * (self.bids.max_mvar - self.bids.min_mvar) + rise[AVAILABILITY]
+        gains = {
+            (part, int(g)): (sign * value[g] - raised[part, g]) * width[g] - rise[part, g] - fixed[g]
+            for part, sign, width in ((ABSORPTION, -1, self._widths[0]), (INJECTION, 1, self._widths[1]))
+            for g in np.flatnonzero(~settled.accepted[AVAILABILITY])
+        }
+        return sorted((key for key in gains if gains[key] > WORTHWHILE), key=lambda key: -gains[key])
+
+    def clear(self, price: float, allowed: Array, near: Cleared | None = None, elastic: bool = True) -> Cleared | None:
+        """The best operating point for a choice, if it has one. `allowed` is by service and unit."""
+        bids, base = self.bids, self.period.base_mva
+        allowed = allowed & allowed[AVAILABILITY]
+        allowed[OPPORTUNITY] &= allowed[INJECTION]
+        allowed[1:] &= self._widths > 0
+        allowed[AVAILABILITY] = allowed[1:].any(axis=0)
+        prices = bids.prices_for(allowed)
+        rates = prices[1:, np.newaxis] + TIE_BREAK * bids.reactive[1:]
+        # A unit that is not called on yet bears its availability payment, spread over what it could give.
+        idle = ~near.settlement.accepted[AVAILABILITY] if near else True
+        availability = prices[AVAILABILITY] * (bids.max_mvar - bids.min_mvar) * idle
+        rates[:2] += availability / np.maximum(self._widths[:2], 1.0)
+        energy_rate = max(price, LEAST_LOSS_PRICE)
+        steepest = prices[OPPORTUNITY] * (bids.max_mvar * allowed[OPPORTUNITY]).max()
+        penalty = max(PENALTY * max(energy_rate, rates[:2].max(), 1.0), 10 * steepest)
+
+        lower, upper = self.model.bounds(penalty if elastic else 0.0)
+        upper[self.model.p] = bids.offered_mw(price) / base
+        upper[self._part] = self._widths * allowed[1:] / base
+        lower[self._rate] = upper[self._rate] = rates
+        lower[self._energy_rate] = upper[self._energy_rate] = energy_rate
+        options: dict[str, Any] = _FROM_NEARBY if near else {"max_iter": 300}
+        operation = self.model.solve(lower, upper, self.clock, near.operation if near else None, **options)
+        return Cleared(operation, bids.settle(operation.output)) if operation.balanced else None
