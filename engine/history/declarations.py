@@ -12,7 +12,7 @@ DAY_FIRST = {"automatic": None, "day first": True, "month first": False}
 class HistorySettings(Settings):
     history_file: str = text(
         "A price file for the back-test: its full path, or its name if it is beside the case. "
-        "Blank takes the history sheet."
+        "Blank takes the price_history sheet."
     )
     history_series: str = text("The file's column, zone or hub of day-ahead prices, if it has several.")
     history_time_zone: str = text("The local zone, such as America/Chicago, for times that are in UTC or name none.")
@@ -23,7 +23,7 @@ class HistorySettings(Settings):
 class PastPrice(Row):
     """Past prices for the back-test, one row an interval. The setting history_file takes a price file instead."""
 
-    sheet = "history"
+    sheet = "price_history"
     title = "Price history"
     group = "Case"
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from pathlib import Path
 
 from engine.case.case import Case, name_of
 from engine.case.headers import key_of
@@ -12,6 +11,7 @@ from engine.case.problems import CaseError, Problem, listed
 from engine.case.units import factor
 from engine.history.days import History, split
 from engine.history.declarations import DAY_FIRST, HistorySettings, PastPrice
+from engine.io.files import beside
 from engine.io.importers.series.reading import SeriesFile, read_series, series_of
 from engine.io.importers.series.table import Table
 from engine.io.importers.series.timeseries import TimeSeries
@@ -20,7 +20,7 @@ from engine.io.importers.series.timeseries import TimeSeries
 def read_history(inputs: Inputs, others: Mapping[str, str] | None = None) -> History:
     """The series `price`, in periods of the case's length. Raises CaseError if there is none.
 
-    `others` maps each further column of the history sheet to the setting that names it in a file. Those that the
+    `others` maps each further column of the price_history sheet to the setting that names it in a file. Those that the
     case does not give are absent from each day's values.
     """
     case, settings = inputs.case, inputs.settings
@@ -29,7 +29,7 @@ def read_history(inputs: Inputs, others: Mapping[str, str] | None = None) -> His
     how = settings.history_time_zone, DAY_FIRST[settings.history_date_order]
     try:
         if settings.history_file:
-            file = read_series(_path(case, settings.history_file), *how)
+            file = read_series(beside(case, settings.history_file), *how)
         else:
             file = series_of(_table(case, list(wanted)), *how)
     except CaseError as error:
@@ -44,25 +44,19 @@ def read_history(inputs: Inputs, others: Mapping[str, str] | None = None) -> His
     return replace(history, notes=[*map(_reworded, file.notes), *history.notes])
 
 
-def _path(case: Case, typed: str) -> Path:
-    """Windows puts quotes around a path that it copies."""
-    path = Path(typed.strip('"'))
-    return case.source.path.parent / path if case.source and (case.source.path.parent / path).exists() else path
-
-
 def _table(case: Case, columns: list[str]) -> Table:
     """The sheet with each cell where the user sees it, so that messages give the right address."""
     sheet = case.sheet(PastPrice.sheet)
     if not any(map(name_of, sheet.column("price"))):
         raise CaseError(
-            "This case has no price history. Paste times and prices into the history sheet, or name a price file in "
-            "the setting history_file."
+            "This case has no price history. Paste times and prices into the price_history sheet, or name a price "
+            "file in the setting history_file."
         )
     origin = sheet.origin if sheet.origin and len(sheet.origin.row_numbers) == len(sheet.rows) else None
     seen_at = origin.column_indexes if origin and len(origin.column_indexes) == len(sheet.columns) else None
     position = dict(zip(sheet.columns, seen_at or range(len(sheet.columns)), strict=True))
     used = {position[column]: column for column in ("time", *columns) if column in position}
-    table = Table("The history sheet", [used.get(index, "") for index in range(max(used) + 1)])
+    table = Table("The price_history sheet", [used.get(index, "") for index in range(max(used) + 1)])
     for row in range(len(sheet.rows)):
         cells = [sheet.get(row, header) if header else None for header in table.headers]
         if any(map(name_of, cells)):

@@ -7,8 +7,19 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
+from engine.case.case import Case
 from engine.case.problems import CaseError
 from engine.io import limits
+
+
+def beside(case: Case, typed: str) -> Path:
+    """A file that a setting names, looked for first in the case's folder. Windows puts a copied path in quotes."""
+    path = Path(typed.strip('"'))
+    with suppress(OSError):  # Reading the file will say what is wrong with its name.
+        if case.source:
+            near = (case.source.path if case.source.path.is_dir() else case.source.path.parent) / path
+            return near if near.exists() or not path.exists() else path
+    return path
 
 
 def read_bytes(path: Path) -> bytes:

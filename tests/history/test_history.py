@@ -14,7 +14,7 @@ from engine.history.reading import read_history
 @dataclass(frozen=True, eq=False)
 class WithHistory(Inputs):
     settings: HistorySettings
-    history: list[PastPrice]
+    price_history: list[PastPrice]
 
 
 def hours(first, count):
@@ -24,7 +24,7 @@ def hours(first, count):
 
 
 def history_of(rows=(), source=None, **settings):
-    case = Case.of(settings, history=rows)
+    case = Case.of(settings, price_history=rows)
     case.source = source
     inputs, problems = parse(case, WithHistory)
     assert not problems
