@@ -65,7 +65,8 @@ class Storage:
         for t in range(periods):
             m.require(energy[t] == kept * (energy[t - 1] if t else battery.initial_mwh) + sum(gains[t]), balance, t)
         final = Limit(f"the final charge of {battery.name}", battery, "final_mwh", "MWh", give=0.7)
-        m.require(energy[-1] == battery.final_mwh, final, periods - 1)
+        if battery.final_mwh is not None:  # A study may let it be blank, which leaves the end free.
+            m.require(energy[-1] == battery.final_mwh, final, periods - 1)
 
     def enter(self, ledger: Ledger, bus_of: Mapping[str, str]) -> None:
         battery, dt = self.modes.battery, self.modes.horizon.dt

@@ -33,7 +33,8 @@ def check_energy(
     audit.at_least(energy, column(batteries, "min_energy_mwh"), "{value} MWh are stored, below the minimum of {limit}")
     is_last = np.arange(energy.shape[-1]) == energy.shape[-1] - 1
     message = "the battery ends with {value} MWh, not its final energy of {limit}"
-    audit.equal(energy, column(batteries, "final_mwh"), message, where=is_last)
+    final = column(batteries, "final_mwh")
+    audit.equal(energy, final, message, where=is_last & ~np.isnan(final))
 
 
 def wear_cost(batteries: Sequence[Battery], period_hours: float, charge: Array, discharge: Array) -> Array:

@@ -1,14 +1,11 @@
 """The heat balance, and each CHP unit's operating region."""
 
-from collections.abc import Sequence
-from itertools import combinations
-
 import numpy as np
 
 from engine.case.inputs import grouped
-from engine.case.tables import ChpCorner
 from engine.studies.clearing.verifier.schedule import Schedule
-from engine.verifying.audit import Array, Audit
+from engine.verifying.audit import Audit
+from engine.verifying.region import distance_from
 
 
 def check_heat(audit: Audit, schedule: Schedule) -> None:
@@ -33,18 +30,5 @@ def check_heat(audit: Audit, schedule: Schedule) -> None:
         for index in np.flatnonzero(schedule.is_chp):
             points = output[:, index] + award[index] + 1j * heat[:, index]
             parts = grouped(regions[schedule.inputs.units[index].name], "part").values()
-            distance[:, index] = np.min([_distance(points, part) for part in parts], axis=0)
+            distance[:, index] = np.min([distance_from(points, part) for part in parts], axis=0)
         each.at_most(distance, 0, point + " lies {value} MW outside the CHP region", where=checked, size=output)
-
-
-def _distance(points: Array, part: Sequence[ChpCorner]) -> Array:
-    """From each point, as power + i x heat, to the hull of a part's corners, which may be a line or a point."""
-    corners = np.unique([complex(corner.power_mw, corner.heat_mw) for corner in part])
-    distance = np.abs(points - corners[0])
-    for one, other in combinations(corners, 2):
-        along = np.clip(((points - one) / (other - one)).real, 0, 1)
-        distance = np.minimum(distance, np.abs(points - one - along * (other - one)))
-    # Seen from inside, the corners leave no opening of half a turn.
-    bearings = np.sort(np.angle(corners - points[..., np.newaxis]), axis=-1)
-    openings = np.diff(bearings, axis=-1, append=bearings[..., :1] + 2 * np.pi)
-    return np.where(openings.max(axis=-1) < np.pi, 0.0, distance)
