@@ -1,6 +1,6 @@
 """Solve several cases side by side."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from engine.case.case import Case, Source
@@ -10,11 +10,13 @@ from engine.run import run_case
 from engine.solving.parallel import Unfinished, parallel_map
 
 
-def solve_all(cases: Mapping[str, Case], control: Control, phase: str) -> dict[str, Result]:
+def solve_all(
+    cases: Mapping[str, Case], control: Control, phase: str, run: Callable[[Case, Control], Result] = run_case
+) -> dict[str, Result]:
     """A result for every case, by the same names. One that was never solved has status `no_solution` and says why."""
     # The workbook's own bytes are of no use to a solve, so they do not travel.
     light = [replace(case, source=case.source and Source(case.source.path)) for case in cases.values()]
-    outcomes = parallel_map(run_case, light, control, phase)
+    outcomes = parallel_map(run, light, control, phase)
     return {
         name: Result(case, "no_solution", message=outcome.reason)
         if isinstance(outcome, Unfinished)
