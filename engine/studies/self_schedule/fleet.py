@@ -1,0 +1,134 @@
+"""The whole company's best schedule: unit by unit at known prices, or together against a set of prices."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from engine.case.fields import Series
+from engine.solving.blocks import side_by_side
+from engine.solving.cone import Tangents
+from engine.solving.highs import Clock, Stopped
+from engine.solving.program import Rows, Vector, relative_gap
+from engine.solving.resolving import Resolver
+from engine.solving.search import Outcome
+from engine.studies.self_schedule.sets import PriceSet, Protection
+from engine.studies.self_schedule.units import Company, Kind, Schedule, model_of
+
+SMALLEST_GAP = 5e-7
+"""Tangents never meet a cone everywhere, so a gap of 0 is taken to mean this."""
+
+
+class Infeasible(Exception):
+    def __init__(self, kind: Kind) -> None:
+        super().__init__(kind)
+        self.kind = kind
+
+
+def exactly(kind: Kind, outcome: Outcome) -> Vector:
+    """A unit's proved optimum."""
+    if outcome.infeasible:
+        raise Infeasible(kind)
+    if outcome.best is None or not outcome.proves(SMALLEST_GAP):
+        raise Stopped
+    return outcome.best.x
+
+
+class Apart:
+    """At known prices the units are independent. Each kind keeps one warm program, and is solved exactly."""
+
+    def __init__(self, company: Company, periods: int, clock: Clock) -> None:
+        self.kinds, self._clock = company.kinds(periods), clock
+        self._resolvers: dict[Kind, Resolver] = {}
+
+    def best(self, prices: Series, least: Schedule | None = None) -> Schedule:
+        """Raises Stopped or Infeasible. `least` must be one of its own schedules, in which like units run alike."""
+        found: dict[Kind, Schedule] = {}
+        for index, kind in enumerate(self.kinds):
+            if kind not in found:
+                found[kind] = self._unit(kind, prices, least.unit(index) if least else None)
+        return Schedule.of([found[kind] for kind in self.kinds])
+
+    def _unit(self, kind: Kind, prices: Series, least: Schedule | None) -> Schedule:
+        if least and least.on.all() and least.mw.min() >= kind.unit.max_mw - 1e-9:
+            return least
+        model = model_of(kind)
+        if kind not in self._resolvers:
+            self._resolvers[kind] = Resolver(model.program)
+        return model.schedule(exactly(kind, self._resolvers[kind].solve(model.at(prices, least), 0.0, self._clock)))
+
+
+@dataclass(frozen=True, eq=False)
+class Guarantee:
+    schedule: Schedule
+    prices: Series
+    """The worst prices for the schedule."""
+    bound: float
+
+    @property
+    def profit(self) -> float:
+        return self.schedule.profit(self.prices)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(-self.profit, -self.bound)
+
+
+class Together:
+    """The worst prices follow the company's total sales, which ties the units into one warm program."""
+
+    def __init__(self, company: Company, prices: PriceSet, gap: float, clock: Clock) -> None:
+        self._set, self._gap, self._clock = prices, max(gap, SMALLEST_GAP), clock
+        periods = prices.band.periods
+        self._models = [model_of(kind) for kind in company.kinds(periods)]
+        self._protection = protection = Protection(prices)
+        self._ends = np.cumsum([len(model.program.cost) for model in self._models])
+        program = side_by_side([*(model.program for model in self._models), protection.program])
+
+        sold = sparse.eye_array(len(protection.program.cost), format="csr")[protection.sold.columns]
+        total = sparse.hstack([*(company.dt * model.output for model in self._models), -sold], format="csr")
+        self._tangents = None
+        if protection.cone:
+            norm, sides, parts = (np.arange(self._ends[-1], len(program.cost))[v.columns] for v in protection.cone)
+            self._tangents = Tangents(len(program.cost), int(norm[0]), sides, parts)
+        rows = program.rows + Rows(total, np.zeros(periods), np.zeros(periods))
+        self._program = replace(program, rows=rows, lazy=self._tangents)
+        self._resolver = Resolver(self._program)
+
+    def guarantee(self, schedule: Schedule, centre: Series, scale: float, bound: float = math.inf) -> Guarantee:
+        return Guarantee(schedule, centre - scale * self._set.worst_fall(schedule.sold_mwh), bound)
+
+    def best(
+        self,
+        centre: Series,
+        scale: float,
+        known: Schedule,
+        sell_no_less: bool = False,
+        on_change: Callable[[Outcome], None] = lambda outcome: None,
+    ) -> Guarantee:
+        """The best guarantee for the set, scaled and moved to `centre`. If stopped, it is at least that of `known`."""
+        protection, rows = self._protection.program, self._program.rows
+        parts = [model.at(centre, known.unit(i) if sell_no_less else None) for i, model in enumerate(self._models)]
+        parts.append(replace(protection, cost=scale * protection.cost))
+        program = replace(
+            self._program,
+            cost=np.concatenate([part.cost for part in parts]),
+            lower=np.concatenate([part.lower for part in parts]),
+            rows=replace(rows, lower=np.concatenate([*(part.rows.lower for part in parts), np.zeros(len(centre))])),
+        )
+        best = self.guarantee(known, centre, scale)
+        for share in (0.2, 0.02, 0.002):  # Of the gap, for the tangents' error. The profit's size is a guess at first.
+            if self._tangents:
+                self._tangents.tolerance = share * self._gap * max(abs(best.profit), 1) / (scale * self._set.size)
+            outcome = self._resolver.solve(program, self._gap * (0.75 if self._tangents else 1), self._clock, on_change)
+            bound = math.inf if outcome.infeasible else min(best.bound, -outcome.bound)
+            if outcome.best:
+                each = zip(self._models, np.split(outcome.best.x, self._ends), strict=False)
+                found = self.guarantee(Schedule.of([model.schedule(x) for model, x in each]), centre, scale)
+                best = max(found, best, key=lambda one: one.profit)
+            best = replace(best, bound=max(bound, best.profit))
+            if best.gap <= self._gap + 1e-9 or self._clock.expired():
+                break
+        return best
