@@ -31,6 +31,13 @@ class PastPrice(Row):
     price: float | None = number("$/MWh", "The day-ahead price. A day with a blank is left out.", None)
 
 
+@dataclass(frozen=True, eq=False)
+class PastPrices(PastPrice):
+    """Past prices for the back-test, one row an interval. The setting history_file takes a price file instead."""
+
+    real_time_price: float | None = number("$/MWh", "The real-time price. Leave the column blank if none.", None)
+
+
 @dataclass(frozen=True)
 class BackTestOptions:
     first_day: str = text("The first day to test, such as 2025-01-01. Blank takes the first with enough history.")

@@ -6,7 +6,7 @@ from typing import Any
 from engine.case.fields import Series, integer, number, series, text
 from engine.case.inputs import Inputs
 from engine.case.tables import Battery
-from engine.history.declarations import HistorySettings, PastPrice
+from engine.history.declarations import HistorySettings, PastPrices
 
 
 def _budget(market: str) -> Any:
@@ -62,13 +62,6 @@ class Bidder(Battery):
     def prices(self) -> "Prices":
         """The forecast of each product that the battery trades."""
         return {product: price for product in PRODUCTS if (price := getattr(self, product.price)) is not None}
-
-
-@dataclass(frozen=True, eq=False)
-class PastPrices(PastPrice):
-    """Past prices for the back-test, one row an interval. The setting history_file takes a price file instead."""
-
-    real_time_price: float | None = number("$/MWh", "The real-time price. Leave the column blank if none.", None)
 
 
 @dataclass(frozen=True, eq=False)
