@@ -22,7 +22,7 @@ def pyomo_plugins():
     """Pyomo imports its plug-ins by name too. Importing it here shows which they are."""
     import pyomo.environ  # noqa: F401
 
-    loaded = [name for name, module in sys.modules.items() if name.startswith("pyomo.") and module.__spec__]
+    loaded = [name for name in sys.modules if name.startswith("pyomo.") and ".dependencies." not in name]
     return loaded + collect_submodules("pyomo.repn", filter=lambda name: ".tests" not in name)
 
 

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 
 from engine.case.case import Case, Cell, Sheet, name_of
-from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Table
+from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Table, fields_of
+from engine.case.inputs import settings_of
 from engine.case.parsing import did_you_mean
 from engine.case.problems import CaseError, listed
 from engine.case.values import is_blank
@@ -96,7 +97,7 @@ def _find(case: Case, name: str) -> tuple[Table, list[int], Field, str]:
     study = study_of(case)
     sheet_name, dot, rest = name.partition(".")
     if not dot or sheet_name.lower() == SETTINGS.name:
-        settings = {field.name: field for field in study.settings}
+        settings = {field.name: field for field in fields_of(settings_of(study.inputs))}
         setting = _choose(name, rest or name, settings, "a setting", " A cell is named as SHEET.ROW.COLUMN.")
         return SETTINGS, [], settings[setting], setting
 

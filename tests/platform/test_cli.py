@@ -166,7 +166,7 @@ def test_an_importers_option_comes_through_set(run, shared_data):
     assert run("convert", source, "day.xlsx", "--set", "day=2020-07-06", "--set", "voll=900")[0] == 0
     case = read_case("day.xlsx")
     assert case.setting("voll") == 900 and str(case.sheet("profiles").get(0, "period")).startswith("2020-07-06")
-    assert "Did you mean 'day'" in run("check", source, "--set", "days=2020-07-06")[2]
+    assert "Did you mean 'day'" in run("check", source, "--set", "days=2020-07-06")[1]
 
 
 def test_with_no_display_the_first_sample_is_solved(run, checks, monkeypatch, tmp_path):
@@ -194,31 +194,58 @@ def test_a_library_that_qt_cannot_load_is_found_out_without_starting_qt(tmp_path
 
 
 def process(*words, **environment):
-    command = [sys.executable, "-m", "engine", *map(str, words)]
+    command = [sys.executable, *map(str, words)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(command, cwd=ROOT, env=os.environ | environment, start_new_session=True, **pipes)
 
 
 def test_a_narrow_code_page_loses_no_message(pjm5):
-    with process("check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
+    with process("-m", "engine", "check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
         out, err = command.communicate()
     assert (command.returncode, err) == (2, b"") and r"\u0141ód\u017a\u2192" in out.decode("cp437")
 
 
-@pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl+C cannot be sent to one process group there")
-@pytest.mark.parametrize(("words", "cue"), [(["solve"], b": best "), (["sweep", "--vary", "seed=1,2,3"], b"0 of 3")])
-def test_ctrl_c_stops_the_work_and_keeps_what_there_is(checks, words, cue):
-    with process(*words, checks / "rail118.xlsx", "--set", "mip_gap=0", "--json") as command:
+def interrupted(cue, *words):
+    """Press Ctrl+C, as a terminal does for the whole process group, once standard error shows the cue."""
+    if sys.platform == "win32":
+        pytest.skip("Ctrl+C cannot be sent to one process group on Windows")
+    with process(*words, "--json") as command:
         try:
             next(line for line in command.stderr if cue in line)
             os.killpg(command.pid, signal.SIGINT)
             out, err = command.communicate(timeout=300)
         finally:
             command.kill()
-    data = json.loads(out)
     assert b"Traceback" not in err
-    if words == ["solve"]:
-        assert (command.returncode, data["status"], data["verified"]) == (0, "feasible", True)
-    else:
-        assert [run["status"] for run in data] == ["no_solution"] * 3
+    return command.returncode, json.loads(out)
+
+
+ENDLESS_SEARCH = """
+import dataclasses, sys
+from engine import cli, control, studies
+from tests.platform.tasks import wait_until
+
+real = studies.STUDIES["clearing"]
+
+def solve(inputs, watcher):
+    best = real.solve(inputs, watcher)
+    watcher.on_progress(control.Progress("Searching for ever"))
+    wait_until(watcher.cancelled)
+    return dataclasses.replace(best, status="feasible")
+
+studies.STUDIES["clearing"] = dataclasses.replace(real, solve=solve)
+sys.exit(cli.main())
+"""
+
+
+@pytest.mark.slow
+def test_ctrl_c_keeps_and_reports_the_best_schedule(pjm5, tmp_path):
+    status, data = interrupted(b"for ever", "-c", ENDLESS_SEARCH, "solve", pjm5, "--out", tmp_path / "best.xlsx")
+    assert (status, data["status"], data["verified"]) == (0, "feasible", True)
+    assert read_report(tmp_path / "best.xlsx").objective == pytest.approx(17479.90, abs=0.01)
+
+
+@pytest.mark.slow
+def test_ctrl_c_while_the_workers_start(checks):
+    status, data = interrupted(b"0 of 3", "-m", "engine", "sweep", checks / "rail118.xlsx", "--vary", "seed=1,2,3")
+    assert (status, [run["status"] for run in data]) == (3, ["no_solution"] * 3)
