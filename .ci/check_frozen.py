@@ -13,6 +13,15 @@ from check_window import bare_environment, check_window
 
 PJM5_COST = 17479.90
 """The reference value in tests/checks/expected.csv."""
+TWO_BUSES = """function mpc = two_buses
+mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0 0 1 1 0 230 1 1 1; 2 1 80 30 0 0 1 1 0 230 1 1.1 0.9];
+mpc.gen = [1 0 0 100 -100 1 100 1 200 0];
+mpc.branch = [1 2 0.02 0.1 0 0 0 0 0 0 1];
+mpc.gencost = [2 0 0 2 10 0];
+"""
+TWO_BUSES_COST = 816.23
+"""10 $/MWh for 80 MW, and for the 1.623 MW of losses that the closed form for two buses gives."""
 
 
 def main(application: Path, scratch: Path) -> None:
@@ -29,9 +38,12 @@ def main(application: Path, scratch: Path) -> None:
     runs = json.loads(command("sweep", samples / "pjm5.xlsx", "--vary", "lines.DE.limit_mw=200,240,300", "--json"))
     tight, given, loose = (run["objective"] for run in runs)
     assert tight > given > loose and abs(given - PJM5_COST) < 0.01, runs
+    (scratch / "two_buses.m").write_text(TWO_BUSES, encoding="utf-8")
+    ac = json.loads(command("solve", "two_buses.m", "--set=study=reactive_market", "--set=settlement=cost", "--json"))
+    assert ac["verified"] and abs(ac["objective"] - TWO_BUSES_COST) < 0.01, ac
     command("new", "clearing", "new.xlsx")
     assert (scratch / "new.xlsx").is_file()
-    print("The frozen application solves, sweeps and writes workbooks.")
+    print("The frozen application solves DC and AC cases, sweeps and writes workbooks.")
 
     check_window(application / "Switchyard", samples / "pjm5.xlsx")
 

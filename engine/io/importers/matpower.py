@@ -138,7 +138,7 @@ def _reactive_cells(draft: Draft, name: str, gen: dict[str, float]) -> dict[str,
     if gen["pc1"] != gen["pc2"]:
         draft.warn("Units", "The sloped sides of the capability curve (Pc1 to Qc2max) were left out for", name)
     if gen["pmin"] < 0 == gen["pmax"] and (gen["qmin"] or gen["qmax"]):
-        draft.warn("Units", "An AC solve does not hold the power factor of these dispatchable loads", name)
+        draft.note("Units", "An AC solve does not hold the power factor of these dispatchable loads", name)
     limits = {"max_mvar": gen["qmax"], "min_mvar": gen["qmin"]}
     return {key: math.copysign(NO_MVAR_LIMIT, mvar) if math.isinf(mvar) else mvar for key, mvar in limits.items()}
 

@@ -5,7 +5,6 @@ may be called on for, whose highest bids are the reactive prices. Given a choice
 solve's operating point is then settled exactly, so whatever the search returns is a true payment.
 """
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from pyomo.core import Constraint, Var, quicksum
 
 from engine.solving.highs import Clock, Stopped
+from engine.studies.reactive_market.choices import WORTHWHILE, neighbours
 from engine.studies.reactive_market.model import AcModel, Operation
 from engine.studies.reactive_market.periods import Array, Period
 from engine.studies.reactive_market.settlement import (
@@ -32,9 +32,8 @@ TIE_BREAK = 1e-3
 """The share of a unit's own bid that is added to its rate, so that of equal units the cheapest is called first."""
 PENALTY = 200.0
 """The price of an imbalance, as a multiple of the highest linear rate."""
-WORTHWHILE = 0.01
-"""The least saving, in $/h, that counts as an improvement."""
 MOST_TRIALS = 60
+MOST_DEARER_PRICES = 5
 _FROM_NEARBY = {"mu_init": 1e-3, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 80}
 
 
@@ -72,8 +71,6 @@ class Auction:
         m, columns = self.model.m, self.model.program.columns
         self._energy_rate = columns([m.energy_rate])
         self._rate, self._part = (columns(each.values()).reshape(len(PARTS), -1) for each in (m.rate, m.part))
-        paid_up_to = np.minimum(bids.opportunity_mvar, bids.max_mvar)
-        self._widths = np.maximum([-bids.min_mvar, paid_up_to - bids.unpaid_mvar, bids.max_mvar - paid_up_to], 0)
         self.everyone = np.ones_like(bids.reactive, dtype=bool)
 
     def first(self) -> Cleared | None:
@@ -95,8 +92,10 @@ class Auction:
         self._best = start
         with suppress(Stopped):
             self._descend(start)
-            for price in self.bids.energy_prices[self.bids.energy_prices > start.settlement.energy_price]:
-                if price * self._least_energy_paid(start) >= self._best.settlement.total:
+            prices, paid = self.bids.energy_prices, self._least_energy_paid(start)
+            prices = prices[(prices > start.settlement.energy_price) & (prices * paid < self._best.settlement.total)]
+            for price in prices[:: len(prices) // MOST_DEARER_PRICES + 1]:
+                if price * paid >= self._best.settlement.total:
                     break
                 if dearer := self.clear(price, self.everyone, start):
                     self._descend(dearer)
@@ -113,76 +112,42 @@ class Auction:
     def _descend(self, current: Cleared) -> None:
         price, tried = current.settlement.energy_price, set[object]()
         self._keep(current)
-        while len(tried) < MOST_TRIALS:
-            choices = ((key, allowed) for key, allowed in self._neighbours(current) if key not in tried)
-            if (choice := next(choices, None)) is None:
+        while True:
+            value = current.operation.marginal.imag[self.period.unit_bus]
+            for key, allowed in neighbours(self.bids, current.settlement, value):
+                if key in tried or len(tried) >= MOST_TRIALS:
+                    continue
+                tried.add(key)
+                trial = self.clear(price, allowed, current)
+                if trial and trial.settlement.total < current.settlement.total - WORTHWHILE:
+                    self._keep(current := trial)
+                    break
+            else:
                 return
-            tried.add(choice[0])
-            trial = self.clear(price, choice[1], current)
-            if trial and trial.settlement.total < current.settlement.total - WORTHWHILE:
-                self._keep(current := trial)
 
     def _keep(self, cleared: Cleared) -> None:
         self._best = min(self._best, cleared, key=lambda each: each.settlement.total)
-
-    def _neighbours(self, current: Cleared) -> Iterator[tuple[object, Array]]:
-        """Choices near the current one, each with a key by which it is tried only once."""
-        bids, accepted, prices = self.bids.reactive, current.settlement.accepted, current.settlement.prices
-        within = bids <= prices[:, np.newaxis]
-        for service in np.argsort(-current.settlement.payments.sum(axis=1)):
-            levels = np.unique(bids[service, bids[service] < prices[service]])
-            # Cheap bidders may only suffice in numbers, so a long step down comes before the shortest.
-            for level in (*levels[len(levels) // 2 :][:1], *levels[-1:], -1.0) if prices[service] else ():
-                allowed = within.copy()
-                allowed[service] = bids[service] <= level
-                yield ("lower", service, level), allowed
-        yield ("exact", accepted.tobytes()), accepted
-        quantities = self.bids.quantities(current.operation.output.imag)
-        called = np.flatnonzero(accepted[AVAILABILITY] & (prices[AVAILABILITY] > 0))
-        use = (quantities[ABSORPTION] + quantities[INJECTION]) / np.maximum(quantities[AVAILABILITY], 1e-9)
-        for g in sorted(called, key=lambda g: use[g]):
-            allowed = accepted.copy()
-            allowed[:, g] = False
-            yield ("release", g), allowed
-        for part, g in self._worth_calling(current):
-            allowed = accepted.copy()
-            allowed[[AVAILABILITY, part], g] = True
-            yield ("call", part, g), allowed
-
-    def _worth_calling(self, current: Cleared) -> list[tuple[int, int]]:
-        """Idle units whose whole range, at their bus's marginal value, would more than pay for them."""
-        settled, value = current.settlement, current.operation.marginal.imag[self.period.unit_bus]
-        quantities = self.bids.quantities(current.operation.output.imag).sum(axis=1, keepdims=True)
-        raised = np.maximum(self.bids.reactive, settled.prices[:, np.newaxis])
-        rise = (raised - settled.prices[:, np.newaxis]) * quantities
-        fixed = raised[AVAILABILITY] * (self.bids.max_mvar - self.bids.min_mvar) + rise[AVAILABILITY]
-        gains = {
-            (part, int(g)): (sign * value[g] - raised[part, g]) * width[g] - rise[part, g] - fixed[g]
-            for part, sign, width in ((ABSORPTION, -1, self._widths[0]), (INJECTION, 1, self._widths[1]))
-            for g in np.flatnonzero(~settled.accepted[AVAILABILITY])
-        }
-        return sorted((key for key in gains if gains[key] > WORTHWHILE), key=lambda key: -gains[key])
 
     def clear(self, price: float, allowed: Array, near: Cleared | None = None, elastic: bool = True) -> Cleared | None:
         """The best operating point for a choice, if it has one. `allowed` is by service and unit."""
         bids, base = self.bids, self.period.base_mva
         allowed = allowed & allowed[AVAILABILITY]
         allowed[OPPORTUNITY] &= allowed[INJECTION]
-        allowed[1:] &= self._widths > 0
+        allowed[1:] &= bids.widths[1:] > 0
         allowed[AVAILABILITY] = allowed[1:].any(axis=0)
         prices = bids.prices_for(allowed)
         rates = prices[1:, np.newaxis] + TIE_BREAK * bids.reactive[1:]
         # A unit that is not called on yet bears its availability payment, spread over what it could give.
         idle = ~near.settlement.accepted[AVAILABILITY] if near else True
-        availability = prices[AVAILABILITY] * (bids.max_mvar - bids.min_mvar) * idle
-        rates[:2] += availability / np.maximum(self._widths[:2], 1.0)
+        availability = prices[AVAILABILITY] * bids.widths[AVAILABILITY] * idle
+        rates[:2] += availability / np.maximum(bids.widths[1:3], 1.0)
         energy_rate = max(price, LEAST_LOSS_PRICE)
         steepest = prices[OPPORTUNITY] * (bids.max_mvar * allowed[OPPORTUNITY]).max()
         penalty = max(PENALTY * max(energy_rate, rates[:2].max(), 1.0), 10 * steepest)
 
         lower, upper = self.model.bounds(penalty if elastic else 0.0)
         upper[self.model.p] = bids.offered_mw(price) / base
-        upper[self._part] = self._widths * allowed[1:] / base
+        upper[self._part] = bids.widths[1:] * allowed[1:] / base
         lower[self._rate] = upper[self._rate] = rates
         lower[self._energy_rate] = upper[self._energy_rate] = energy_rate
         options: dict[str, Any] = _FROM_NEARBY if near else {"max_iter": 300}

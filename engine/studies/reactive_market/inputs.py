@@ -20,6 +20,9 @@ class ReactiveSettings(Settings):
         ("uniform", "cost"),
         "uniform: least payment at the highest accepted bids. cost: AC optimal power flow, with nodal prices.",
     )
+    cost_segments: int = integer(
+        "uniform: a unit with no offers bids its cost curve in this many equal blocks.", 4, minimum=1, maximum=1000
+    )
     load_factor: Series = series("", "Multiplies every load, active and reactive.", 1.0, minimum=0)
     real_time: bool = flag("Whether to clear the real-time market too, where it differs from the day ahead.", True)
 

@@ -18,9 +18,6 @@ from engine.studies.reactive_market.outputs import DAY_AHEAD, REAL_TIME
 Array = NDArray[Any]
 Item = TypeVar("Item", AcUnit, AcLine)
 
-BID_BLOCKS = 4
-"""A unit without offers bids its cost curve in this many equal blocks above its minimum, (72)."""
-
 
 class Block(NamedTuple):
     from_mw: float
@@ -96,7 +93,8 @@ def period_of(inputs: ReactiveInputs, stage: str, t: int) -> Period:
 
     offers, declared = grouped(inputs.offers, "unit"), {unit.name: unit for unit in inputs.units}
     units = _in_service(inputs.units, grouped(events, "unit"), "max_mw")
-    supplies = [_supply(declared[unit.name], unit.max_mw, offers.get(unit.name, []), t) for unit in units]
+    segments = inputs.settings.cost_segments if inputs.settings.settlement == "uniform" else 1
+    supplies = [_supply(declared[unit.name], unit.max_mw, offers.get(unit.name, []), t, segments) for unit in units]
     units = [
         replace(unit, max_mw=supply.blocks[-1].up_to_mw if supply.blocks else unit.min_mw)
         for unit, supply in zip(units, supplies, strict=True)
@@ -124,7 +122,8 @@ def _in_service(items: Sequence[Item], events: dict[str, list[Event]], column: s
     return kept
 
 
-def _supply(unit: AcUnit, max_mw: float, offers: Sequence[Offer], t: int) -> Supply:
+def _supply(unit: AcUnit, max_mw: float, offers: Sequence[Offer], t: int, segments: int) -> Supply:
+    """With no offers, a unit bids its mean cost over each of some equal blocks above its minimum, (72)."""
     low = unit.min_mw
     if offers:
         ordered = sorted(offers, key=lambda offer: offer.up_to_mw)
@@ -133,7 +132,7 @@ def _supply(unit: AcUnit, max_mw: float, offers: Sequence[Offer], t: int) -> Sup
         steps = sum((later.price - sooner.price) * max(low - later.from_mw, 0) for sooner, later in pairwise(blocks))
         cost = blocks[0].price * low + steps
     else:
-        edges = np.linspace(low, unit.max_mw, BID_BLOCKS + 1).tolist()
+        edges = np.linspace(low, unit.max_mw, segments + 1).tolist()
         blocks = [Block(a, b, unit.linear_cost + unit.quadratic_cost * (a + b)) for a, b in pairwise(edges)]
         cost = unit.linear_cost * low + unit.quadratic_cost * low**2
     cut = (Block(max(block.from_mw, low), min(block.up_to_mw, max_mw), block.price) for block in blocks)

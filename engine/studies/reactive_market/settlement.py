@@ -18,7 +18,8 @@ class Settlement:
     prices: Array
     """By service."""
     accepted: Array
-    """By service and unit, as are the payments."""
+    """By service and unit, as are the next two."""
+    quantities: Array
     payments: Array
     reactive_price: float
     """The average, (73)."""
@@ -35,6 +36,10 @@ class Bids:
             period.of_units, ("min_mw", "min_mvar", "max_mvar", "unpaid_mvar")
         )
         self.opportunity_mvar = np.fmin(period.of_units("opportunity_mvar"), np.fmax(self.max_mvar, self.unpaid_mvar))
+        paid_up_to = np.minimum(self.opportunity_mvar, self.max_mvar)
+        widths = [self.max_mvar - self.min_mvar, -self.min_mvar, paid_up_to - self.unpaid_mvar]
+        self.widths = np.maximum([*widths, self.max_mvar - paid_up_to], 0)
+        """By service and unit: the MVAr of its whole range, and then of each region."""
         blocks = np.array([(g, *block) for g, supply in enumerate(period.supplies) for block in supply.blocks])
         unit, self._from_mw, self._up_to_mw, self._price = blocks.reshape(-1, 4).T
         self._unit = unit.astype(int)
@@ -51,7 +56,7 @@ class Bids:
         absorbed = np.where(mvar < -DUST, -mvar, 0)
         injected = np.where(mvar > self.unpaid_mvar + DUST, mvar - self.unpaid_mvar, 0)
         lost = np.where(mvar > self.opportunity_mvar + DUST, (mvar**2 - self.opportunity_mvar**2) / 2, 0)
-        return np.array([(absorbed + injected > 0) * (self.max_mvar - self.min_mvar), absorbed, injected, lost])
+        return np.array([(absorbed + injected > 0) * self.widths[AVAILABILITY], absorbed, injected, lost])
 
     def prices_for(self, accepted: Array) -> Array:
         """Each service's highest accepted bid."""
@@ -68,4 +73,4 @@ class Bids:
         reactive_price = float(payments.sum() / max(np.abs(output.imag).sum(), DUST))
         injected = self.period.injection.sum()
         total = energy_price * (output.real.sum() + injected.real) + payments.sum() + reactive_price * injected.imag
-        return Settlement(energy_price, prices, accepted, payments, reactive_price, float(total))
+        return Settlement(energy_price, prices, accepted, quantities, payments, reactive_price, float(total))

@@ -46,8 +46,9 @@ def _bids(state: State, unit: AcUnit) -> Iterator[tuple[float, float, Array | fl
     for offer in sorted(state.offers.get(unit.name, []), key=lambda offer: offer.up_to_mw):
         yield start, offer.up_to_mw, offer.price
         start = max(start, offer.up_to_mw)
-    width = (unit.max_mw - unit.min_mw) / 4
-    for n in range(0 if unit.name in state.offers else 4):
+    count = state.inputs.settings.cost_segments
+    width = (unit.max_mw - unit.min_mw) / count
+    for n in range(0 if unit.name in state.offers else count):
         middle = unit.min_mw + (n + 0.5) * width
         yield middle - width / 2, middle + width / 2, unit.linear_cost + 2 * unit.quadratic_cost * middle
 
