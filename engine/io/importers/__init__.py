@@ -9,7 +9,7 @@ from typing import Any
 
 from engine.case.case import Case, Cell
 from engine.case.parsing import parse_options
-from engine.io.importers import rts_tables, series
+from engine.io.importers import meters, pjm_file, rts_tables, series
 from engine.io.importers.files import first_text
 from engine.studies.study import NoOptions, deferred
 
@@ -45,6 +45,8 @@ IMPORTERS = (
     Importer("PGLib-UC case", _JSON, _reader("pglib_uc"), recognises=_is_pglib_uc),
     Importer("UnitCommitment.jl instance", _JSON, _reader("unitcommitment")),
     Importer("RTS-GMLC tables", ("*.csv",), _reader("rts_gmlc"), rts_tables.RtsOptions, rts_tables.recognises),
+    Importer("PJM planning parameters", ("*.xlsx", "*.xlsm"), _reader("pjm"), pjm_file.PjmOptions, pjm_file.recognises),
+    Importer("Household meters", ("*.csv",), _reader("meters.case"), meters.MeterOptions, meters.recognises),
     Importer("Price or load series", series.PATTERNS, series.read, series.FileOptions, series.recognises),
 )
 

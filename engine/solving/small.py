@@ -1,0 +1,40 @@
+"""Solve a small mixed-integer program whose relaxation is often as good, with as little overhead as possible."""
+
+import math
+from collections.abc import Callable
+
+from engine.solving.highs import Branching, Clock, LinearSolver, Stopped
+from engine.solving.program import Program, Vector, relative_gap
+
+# On a program this small, these cost more time than they save.
+_LEAN = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def solve_small(
+    program: Program, rounded: Callable[[Vector], Vector], gap: float, clock: Clock
+) -> tuple[Vector | None, float]:
+    """A solution within the gap and a bound, or None and infinity if there is none. Raises Stopped.
+
+    `rounded` guesses the integer decisions from the relaxation. Branching starts only if that misses the gap.
+    """
+    if clock.expired():
+        raise Stopped
+    solver = LinearSolver(program, presolve="off")
+    relaxed = solver.solve()
+    if relaxed is None:
+        return None, math.inf
+    guess = solver.solve(program.with_integers_of(rounded(relaxed.x)))
+    if guess and relative_gap(guess.objective, relaxed.objective) <= gap + 1e-9:
+        return guess.x, relaxed.objective
+    x, bound = Branching(gap, clock.expired, start=guess.x if guess else None, options=_LEAN).run(program)
+    if x is None and bound < math.inf:
+        raise Stopped
+    return x, max(bound, relaxed.objective)

@@ -1,0 +1,156 @@
+"""Lagrangian decomposition by household.
+
+A round fixes a threat, and solves each household against it: the sum is a bound. Small groups then set their powers
+against their own share of the budgets, which gives plans and the next threat. Rounds take larger groups and tighter
+household gaps until the gap is proved. If one group holds everyone and a gap remains, the single model closes it.
+"""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from engine.control import Control, Progress
+from engine.result import INFEASIBLE, Result
+from engine.solving.highs import Clock
+from engine.solving.parallel import parallel_map
+from engine.solving.program import Solution, Vector
+from engine.solving.reporting import progress_of, result_of
+from engine.solving.search import Outcome, search
+from engine.studies.aggregator.accounts import Accounts
+from engine.studies.aggregator.conflicts import no_plan_for
+from engine.studies.aggregator.group import GroupModel, Reply, Stuck, Threat, plans_of, relax, reply
+from engine.studies.aggregator.homes import Uncertainty, homes_of
+from engine.studies.aggregator.household import HouseholdModel
+from engine.studies.aggregator.inputs import AggregatorInputs
+from engine.studies.aggregator.results import add_tables
+
+ROUNDS = ((30, 2.0), (90, 0.5), (270, 0.1))
+"""The size of a group, and a household's gap as a multiple of mip_gap. Many households have no gap at all."""
+
+
+class Decomposition:
+    def __init__(self, inputs: AggregatorInputs, control: Control) -> None:
+        self.settings, self.homes = inputs.settings, homes_of(inputs)
+        self.uncertainty = Uncertainty.of(self.settings, self.homes)
+        self.clock = Clock.starting_now(control.cancelled, self.settings.time_limit_s)
+        self.control = control
+        self.best: Accounts | None = None
+        self.guarantee, self.bound = -math.inf, math.inf
+        self.stuck: list[int] = []
+        self.threat = Threat(np.zeros((2, inputs.periods)), np.zeros(len(self.homes)))
+
+    @property
+    def outcome(self) -> Outcome:
+        """As a loss to be minimised."""
+        best = Solution(np.empty(0), -self.guarantee) if self.best else None
+        return Outcome(best, -max(self.bound, self.guarantee))
+
+    @property
+    def done(self) -> bool:
+        return bool(self.stuck) or self.outcome.proves(self.settings.mip_gap) or self.clock.expired()
+
+    def run(self) -> None:
+        if self.settings.method == "decomposed":
+            if self.uncertainty.price_budget:
+                self._relax(self._groups(ROUNDS[0][0]))
+            for number, (size, looseness) in enumerate(ROUNDS, 1):
+                if not self.done:
+                    self._round(self._groups(size), looseness * self.settings.mip_gap, number)
+        if not self.done and (self.settings.method == "single" or len(self.homes) <= ROUNDS[-1][0]):
+            self._solve_as_one()
+
+    def _groups(self, size: int) -> list[list[int]]:
+        """Dealt like cards from a sorted pack, so that each group resembles the whole."""
+        kinds = [(h.pv.any(), bool(h.battery), bool(h.car), h.pv.sum(), h.load.sum()) for h in self.homes]
+        order = sorted(range(len(kinds)), key=kinds.__getitem__)
+        count = math.ceil(len(order) / size)
+        return [order[first::count] for first in range(count)]
+
+    def _watched(self) -> Control:
+        def report(progress: Progress) -> None:
+            headline = progress_of(progress.phase, self.outcome, -1)
+            self.control.on_progress(replace(headline, done=progress.done, total=progress.total))
+
+        return Control(report, self.clock.expired, scheduler=self.control.scheduler)
+
+    def _relax(self, groups: list[list[int]]) -> None:
+        tasks = [[self.homes[index] for index in group] for group in groups]
+        replies = parallel_map(partial(relax, self.uncertainty), tasks, self._watched(), "Finding the worst prices")
+        self._take_threats([(group, one) for group, one in zip(groups, replies, strict=True) if isinstance(one, Reply)])
+
+    def _take_threats(self, replies: list[tuple[list[int], Reply]]) -> None:
+        """A mean of price moves within a budget is within it, and the groups' PV budgets add up to the whole."""
+        if replies:
+            sizes = [sum(self.homes[index].row.count for index in group) for group, _ in replies]
+            budgets = np.zeros(len(self.homes))
+            for group, answer in replies:
+                budgets[group] = answer.threat.pv_budgets
+            self.threat = Threat(np.average([answer.threat.price_shares for _, answer in replies], 0, sizes), budgets)
+
+    def _round(self, groups: list[list[int]], gap: float, number: int) -> None:
+        tasks = [
+            ([self.homes[index] for index in group], replace(self.threat, pv_budgets=self.threat.pv_budgets[group]))
+            for group in groups
+        ]
+        phase = f"Planning each household, round {number}"
+        answers = parallel_map(partial(reply, self.uncertainty, gap), tasks, self._watched(), phase)
+        pairs = list(zip(groups, answers, strict=True))
+        self.stuck = sorted(group[i] for group, answer in pairs if isinstance(answer, Stuck) for i in answer.homes)
+        replies = [(group, answer) for group, answer in pairs if isinstance(answer, Reply)]
+        if len(replies) == len(groups):
+            self.bound = min(self.bound, sum(answer.bound for _, answer in replies))
+            plans = {index: plan for group, answer in replies for index, plan in zip(group, answer.plans, strict=True)}
+            self._offer(Accounts.of(self.homes, self.uncertainty, [plans[index] for index in sorted(plans)]))
+            self._take_threats(replies)
+
+    def _offer(self, accounts: Accounts) -> None:
+        if (guarantee := accounts.worst().guarantee) > self.guarantee:
+            self.best, self.guarantee = accounts, guarantee
+
+    def _solve_as_one(self) -> None:
+        phase = "Planning all households as one"
+        self.control.on_progress(progress_of(phase, self.outcome, -1))
+        models = []
+        for home in self.homes:
+            if self.clock.expired():
+                return
+            models.append(HouseholdModel(home, self.uncertainty))
+        group, latest = GroupModel(models, self.uncertainty), self.outcome
+
+        def on_change(found: Outcome) -> None:
+            nonlocal latest
+            better = found if found.objective < latest.objective else latest
+            latest = Outcome(better.best, max(found.bound, latest.bound))
+            self.control.on_progress(progress_of(phase, latest, -1))
+
+        gap = self.settings.mip_gap
+        clock = replace(self.clock, cancelled=lambda: self.clock.cancelled() or latest.proves(gap))
+        found = search(group.program, gap, clock, on_change, self._start(group))
+        if found.infeasible:
+            self._round(self._groups(ROUNDS[0][0]), 1.0, 1)
+            return
+        self.bound = min(self.bound, -found.bound)
+        if found.best:
+            plans = plans_of(models, group.split(found.best.x), self.uncertainty.points)
+            self._offer(Accounts.of(self.homes, self.uncertainty, plans))
+
+    def _start(self, group: GroupModel) -> Vector | None:
+        if not self.best:
+            return None
+        plans = ({name: values[..., u, :] for name, values in self.best.plan.items()} for u in range(len(self.homes)))
+        return group.joined([model.decisions_of(plan) for model, plan in zip(group.models, plans, strict=True)])
+
+
+def solve(inputs: AggregatorInputs, control: Control) -> Result:
+    work = Decomposition(inputs, control)
+    work.run()
+    if work.stuck:
+        problems = no_plan_for(inputs, [work.homes[index] for index in work.stuck], work.uncertainty)
+        return Result(inputs.case, "infeasible", message=INFEASIBLE, problems=problems)
+    result = result_of(inputs.case, work.outcome, inputs.settings.mip_gap, work.clock, -1)
+    if work.best:
+        control.on_progress(progress_of("Trying sampled outcomes", work.outcome, -1))
+        add_tables(result, work.best)
+    return result

@@ -1,0 +1,113 @@
+"""A plan as result tables, and back again."""
+
+from dataclasses import astuple
+
+import numpy as np
+
+from engine.case.fields import Series
+from engine.result import Result
+from engine.studies.aggregator import outputs
+from engine.studies.aggregator.accounts import CASH, Accounts
+from engine.studies.aggregator.homes import Home, Uncertainty, homes_of
+from engine.studies.aggregator.inputs import AggregatorInputs
+from engine.studies.aggregator.outputs import ADJUSTED, SCHEDULED
+from engine.studies.tabulate import long_table
+
+
+def add_tables(result: Result, accounts: Accounts) -> None:
+    settings, plan, forecast, worst = accounts.settings, accounts.plan, accounts.at_point(0), accounts.worst()
+    axes = {
+        "household": [home.row.name for home in accounts.homes],
+        "period": range(1, accounts.load.shape[1] + 1),
+        "point": range(1, len(accounts.outputs) + 1),
+        "draw": range(1, settings.draws + 1),
+    }
+    schedule = {"load_kw": accounts.load, "pv_kw": accounts.pv}
+    schedule |= {column.name: forecast[name] for name, column in ADJUSTED.items()}
+    schedule |= {column.name: plan[name] for name, column in SCHEDULED.items()}
+    schedule |= {name: plan[name].round().astype(int) for name in ("curtailing", "shifting")}
+    unmanaged = np.array([_charging_at_once(home, accounts.dt) for home in accounts.homes])
+    portfolio = {column.name: accounts.counts @ schedule[column.name] for column in outputs.POWERS} | {
+        "price": settings.market_price,
+        "worst_selling_price": worst.selling_price,
+        "worst_purchase_price": worst.purchase_price,
+        "before_kw": accounts.counts @ (accounts.load - accounts.pv + unmanaged),
+    }
+    earnings = accounts.earnings(forecast, settings.market_price)
+    each = {name: values.sum(axis=1) for name, values in earnings.items()} | {"count": accounts.counts.astype(int)}
+    points = {"pv_kw": accounts.outputs} | {column.name: plan[name] for name, column in ADJUSTED.items()}
+    rules = long_table(outputs.RULE_POINTS, axes, {name: np.moveaxis(a, 0, -1) for name, a in points.items()})
+    has_rule = (accounts.pv > 0) & (len(accounts.outputs) > 1)
+    drawn = dict(zip((column.name for column in outputs.OUTCOME_COLUMNS), _sampled(accounts).T, strict=True))
+    result.tables = {
+        "portfolio": long_table(outputs.PORTFOLIO, axes, portfolio),
+        "households": long_table(outputs.HOUSEHOLDS, axes, each),
+        "schedule": long_table(outputs.SCHEDULE, axes, schedule),
+        "rules": rules[has_rule.repeat(len(accounts.outputs))].reset_index(drop=True),
+        "outcomes": long_table(outputs.OUTCOMES, axes, drawn),
+    }
+    figures = {name: accounts.total(values) for name, values in earnings.items()}
+    figures |= {
+        "cash_profit": sum(figures[name] for name in CASH),
+        "price_loss": worst.price_loss,
+        "pv_loss": worst.pv_loss,
+        "reduced_kwh": accounts.dt * accounts.total(forecast["curtailed"] + plan["shifted"]),
+        "households": float(accounts.counts.sum()),
+    }
+    if settings.draws:
+        figures |= {f"sampled_{name}": float(drawn[name].mean()) for name in ("objective", "cash_profit")}
+    result.figures = figures
+
+
+def _charging_at_once(home: Home, dt: float) -> Series:
+    """With no aggregator a car takes the day's energy at full power from when it returns."""
+    charge = np.zeros(len(home.load))
+    if car := home.car:
+        needed = max(home.driving.sum() + (car.final_kwh - car.initial_kwh) / dt, 0) / car.charge_efficiency
+        order = np.roll(np.arange(len(charge)), -int(home.row.returns_h / dt))
+        most = car.charge_kw * (home.away[order] == 0)
+        charge[order] = np.diff(np.minimum(most.cumsum(), needed), prepend=0)
+    return charge
+
+
+def _sampled(accounts: Accounts) -> Series:
+    """Normal errors whose deviation is two standard deviations. Half of the variance is shared by all periods."""
+    settings, swing = accounts.settings, accounts.uncertainty.swing
+    normal = np.random.default_rng(settings.seed).standard_normal((settings.draws, 3, len(swing) + 1))
+    errors = (normal[..., :1] + normal[..., 1:]) / np.sqrt(8)
+    has_pv = accounts.pv.max(axis=1) > 0
+    outcomes = np.zeros((settings.draws, 3))
+    if has_pv.any():
+        sunny = accounts.only(has_pv)
+        for outcome, (day_ahead, real_time, pv) in zip(outcomes, errors, strict=True):
+            prices = (settings.market_price + swing * day_ahead, settings.market_price + swing * real_time)
+            outcome += astuple(sunny.realised(*prices, sunny.pv * np.maximum(1 + settings.pv_deviation * pv, 0)))
+    if not has_pv.all():  # With no PV, an outcome differs from the forecast only by the price of a fixed position.
+        rest = accounts.only(~has_pv)
+        powers, plan = rest.at_point(0), rest.plan
+        moves = errors[:, 0] * swing * rest.dt / 1000
+        cash = moves @ (rest.counts @ (powers["curtailed"] + plan["shifted"] + powers["sale"] - powers["purchase"]))
+        outcomes += astuple(rest.realised(settings.market_price, settings.market_price, rest.pv))
+        outcomes[:, 0] += cash - settings.battery_weight * moves @ (rest.counts @ plan["discharge"])
+        outcomes[:, 1] += cash
+    return outcomes
+
+
+def accounts_of(inputs: AggregatorInputs, result: Result) -> Accounts:
+    """The plan of a verified result, which may have come from a saved report."""
+    homes = homes_of(inputs)
+    uncertainty = Uncertainty.of(inputs.settings, homes)
+    place = {home.row.name: index for index, home in enumerate(homes)}
+    schedule, rules = result.table("schedule"), result.table("rules")
+    cells, corners = (
+        (rows["household"].map(place).to_numpy(dtype=int), rows["period"].to_numpy(dtype=int) - 1)
+        for rows in (schedule, rules)
+    )
+    plan = {}
+    for name, column in (SCHEDULED | ADJUSTED).items():
+        plan[name] = np.zeros((len(homes), inputs.periods))
+        plan[name][cells] = schedule[column.name]
+        if name in ADJUSTED:
+            plan[name] = np.array([plan[name]] * uncertainty.points)
+            plan[name][(rules["point"].to_numpy(dtype=int) - 1, *corners)] = rules[column.name]
+    return Accounts(homes, uncertainty, plan)
