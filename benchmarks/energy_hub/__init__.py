@@ -1,0 +1,1 @@
+"""The energy hub study beside the paper's single-level model."""

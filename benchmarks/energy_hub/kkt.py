@@ -1,0 +1,72 @@
+"""The paper's method: the market's KKT conditions, with a binary and a big M for each complementary pair, and the
+hub's revenue made linear by strong duality (Kavousi-Fard et al. 2019, equations 24 to 63).
+
+The hub's equipment and the rivals' blocks are the study's own, so that only the method differs. Three things favour
+this model: each slack has its exact bound, blocks of no width are left out, and so are the hub's own complementary
+pairs, which say nothing while its bid price is free.
+"""
+
+import numpy as np
+
+from engine.solving.highs import Branching, Clock
+from engine.solving.model import Expression, LinearModel, weighted
+from engine.studies.energy_hub.inputs import HubInputs
+from engine.studies.energy_hub.model import Equipment
+from engine.studies.energy_hub.traders import traders_of
+
+
+def solve_kkt(inputs: HubInputs, big_m: float, clock: Clock) -> tuple[float | None, float]:
+    """The best profit found and its bound. `big_m` is the guessed bound on every dual."""
+    m, settings, hub = LinearModel(), inputs.settings, inputs.hub[0]
+    equipment, traders = Equipment(m, inputs), traders_of(inputs)
+
+    def multiplier(slack: Expression, most_slack: float) -> Expression:
+        (dual,), (binding,) = m.variables(1), m.binaries(1)
+        m.require(dual <= big_m * binding)
+        m.require(slack <= most_slack * (1 - binding))
+        return dual
+
+    revenue = []
+    for t, selling in enumerate(m.binaries(inputs.periods)):
+        m.require(equipment.sold[t] <= hub.transformer_mw * selling)
+        m.require(equipment.bought[t] <= hub.transformer_mw * (1 - selling))
+        names = [bus.name for bus in inputs.buses]
+        lmp, angle = (dict(zip(names, m.variables(len(names), -np.inf), strict=True)) for _ in range(2))
+        m.require(angle[names[0]] == 0)
+        balance: dict[str, list[Expression]] = {name: [] for name in names}
+        stationary: dict[str, list[Expression]] = {name: [] for name in names}
+        balance[hub.bus].append(equipment.sold[t] - equipment.bought[t])
+
+        for trader in traders:
+            balance[trader.bus].append(float(trader.least_mw[t]))
+            revenue.append(-float(trader.least_mw[t]) * lmp[trader.bus])
+            for width, price in ((float(w[t]), float(p[t])) for w, p in trader.blocks if w[t] > 0):
+                (accepted,) = m.variables(1, 0, width)
+                empty, full = multiplier(accepted, width), multiplier(width - accepted, width)
+                m.require(lmp[trader.bus] + empty - full == price)
+                balance[trader.bus].append(accepted)
+                revenue.append(-price * accepted - width * full)
+
+        for line in inputs.lines:
+            susceptance = 1 / (line.reactance_pu * line.tap)
+            shift = settings.base_mva * float(np.radians(line.shift_deg))
+            limit = np.inf if line.limit_mw is None else line.limit_mw
+            (flow,) = m.variables(1, -limit, limit)
+            m.require(flow == susceptance * (angle[line.from_bus] - angle[line.to_bus] - shift))
+            balance[line.from_bus].append(-flow)
+            balance[line.to_bus].append(flow)
+            spread = lmp[line.to_bus] - lmp[line.from_bus]
+            if line.limit_mw is not None:
+                forward, backward = multiplier(limit - flow, 2 * limit), multiplier(limit + flow, 2 * limit)
+                spread = spread - forward + backward
+                revenue.append(-limit * (forward + backward))
+            stationary[line.from_bus].append(susceptance * spread)
+            stationary[line.to_bus].append(-susceptance * spread)
+            revenue.append(susceptance * shift * spread)
+        for name in names:
+            m.require(m.total(balance[name]) == 0)
+            m.require(m.total(stationary[name]) == 0)
+
+    program = m.minimise([*equipment.cost, *weighted(-settings.period_hours, revenue)])
+    x, bound = Branching(settings.mip_gap, clock.expired, clock.seconds_left).run(program)
+    return None if x is None else -program.value(x), -bound

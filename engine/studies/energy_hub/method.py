@@ -1,0 +1,139 @@
+"""How the bilevel problem is solved: the market's exact steps, then the hub's best choice among them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.case.fields import Series
+from engine.case.problems import CaseError, Problem, in_periods
+from engine.control import Control, Progress
+from engine.result import INFEASIBLE, Result
+from engine.solving.diagnosis import explain
+from engine.solving.diving import dive_first
+from engine.solving.highs import Clock, Stopped
+from engine.solving.program import Solution, Vector
+from engine.solving.reporting import nothing_found, progress_of, result_of
+from engine.solving.search import Outcome
+from engine.studies.energy_hub.inputs import PRICE_TAKER, HubInputs
+from engine.studies.energy_hub.market import Market
+from engine.studies.energy_hub.model import HubModel
+from engine.studies.energy_hub.results import Plan, schedule_of
+from engine.studies.energy_hub.steps import EDGE_MW, Step, price_at, trace, within
+
+_TAKER_GAP = 1e-7
+"""A plan that is nearly best at the planned prices may earn something quite different, so it is solved in full."""
+
+
+def solve(inputs: HubInputs, control: Control, from_taker: bool = True) -> Result:
+    """With `from_taker` a price maker starts from the price taker's plan, so it cannot end below it at any gap."""
+    clock = Clock.starting_now(control.cancelled, inputs.settings.time_limit_s)
+    control.on_progress(Progress("Tracing the market's price steps"))
+    market, limit_mw = Market(inputs), inputs.hub[0].transformer_mw
+    try:
+        # Looking past the transformer's limit tells the market's own edges from that limit.
+        reach = market.reach(limit_mw + 1, clock)
+        if reach is None or reach[0].max() > limit_mw + EDGE_MW or reach[1].min() < -limit_mw - EDGE_MW:
+            problems = explain(market.m, market.program, inputs, clock)
+            return Result(inputs.case, "infeasible", message=INFEASIBLE, problems=problems)
+        return Bidding(inputs, market, *reach, control, clock).result(from_taker)
+    except Stopped:
+        return nothing_found(inputs.case, clock)
+
+
+class Bidding:
+    def __init__(
+        self, inputs: HubInputs, market: Market, least: Series, most: Series, control: Control, clock: Clock
+    ) -> None:
+        self.inputs, self.market, self.control, self.clock = inputs, market, control, clock
+        self.least, self.most = least, most
+        must_sell, must_buy = least > EDGE_MW, most < -EDGE_MW
+        cap = self._limit("price_cap", must_sell, "power, so it could ask")
+        floor = self._limit("price_floor", must_buy, "demand, so it could bid")
+        without = market.lmp(market.holding(np.clip(0.0, least, most), clock))
+        self.lmp_without_hub = np.where(must_sell | must_buy, np.nan, without)
+        self.expected = np.select([must_sell, must_buy], [cap, floor], without[market.hub_bus])
+        """The prices that a price taker plans on."""
+
+        self.steps = []
+        for t, steps in enumerate(trace(market, least, most, clock)):
+            if not steps:
+                steps = [Step(float(least[t]), float(most[t]), float(self.expected[t]))]
+            elif must_sell[t] and cap > steps[0].price:
+                steps = [Step(steps[0].from_mw, steps[0].from_mw, cap), *steps]
+            elif must_buy[t] and floor < steps[-1].price:
+                steps = [*steps, Step(steps[-1].to_mw, steps[-1].to_mw, floor)]
+            self.steps.append(within(steps, inputs.hub[0].transformer_mw))
+
+    def _limit(self, setting: str, needed: Series, why: str) -> float:
+        value = getattr(self.inputs.settings, setting)
+        if value is None and needed.any():
+            message = (
+                f"In {in_periods(np.flatnonzero(needed))} the market cannot clear without the hub's {why} any price "
+                f"and its profit has no limit. Enter a {setting}."
+            )
+            raise CaseError([Problem(message, self.inputs.case.setting_place(setting))])
+        return np.nan if value is None else value
+
+    def result(self, from_taker: bool) -> Result:
+        is_taker = self.inputs.settings.strategy == PRICE_TAKER
+        if not (is_taker or from_taker):
+            return self._as_maker(None, None)
+        flat = zip(self.steps, self.expected.tolist(), strict=True)
+        taker = HubModel(self.inputs, [[Step(steps[0].from_mw, steps[-1].to_mw, price)] for steps, price in flat])
+        self.control.on_progress(Progress("Planning on the prices without the hub"))
+        # A price maker only starts from this plan, and keeps half of the time for its own search.
+        clock = self.clock if is_taker else Clock.starting_now(self.clock.cancelled, self.clock.seconds_left / 2)
+        planned = dive_first(taker.program, taker.equipment.rounded, _TAKER_GAP, clock)
+        if planned.infeasible or (is_taker and planned.best is None):
+            return self._headline(taker, planned, _TAKER_GAP)
+        return self._as_taker(taker, planned) if is_taker else self._as_maker(taker, planned.best)
+
+    def _as_maker(self, taker: HubModel | None, plan: Solution | None) -> Result:
+        def report(outcome: Outcome) -> None:
+            self.control.on_progress(progress_of("Searching for the best bids", outcome, -1))
+
+        model, gap = HubModel(self.inputs, self.steps), self.inputs.settings.mip_gap
+        start = model.start_from(taker, plan.x) if taker and plan else None
+        outcome = dive_first(model.program, model.equipment.rounded, gap, self.clock, report, start)
+        result = self._headline(model, outcome, gap)
+        if outcome.best is None:
+            return result
+        result = self._settled(result, model, outcome.best.x)
+        # Within the gap, a quantity on an edge may have been put on the worse step. It is paid the better.
+        profit = result.figures["profit"]
+        if result.bound is None:
+            return replace(result, objective=profit)
+        bound = max(result.bound, profit)
+        return replace(result, objective=profit, bound=bound, gap=(bound - profit) / max(abs(profit), 1))
+
+    def _as_taker(self, taker: HubModel, planned: Outcome) -> Result:
+        assert planned.best is not None
+        result = self._settled(self._headline(taker, planned, _TAKER_GAP), taker, planned.best.x)
+        result.figures["planned_profit"] = -planned.objective
+        quantity = taker.quantity(planned.best.x)
+        held = (np.minimum(quantity - self.least, self.most - quantity) < EDGE_MW) & (np.abs(quantity) > EDGE_MW)
+        if held.any():
+            message = (
+                f"In {in_periods(np.flatnonzero(held))} the price taker is held to what the market can clear. With "
+                "no knowledge of that limit, its plan might not clear at all."
+            )
+            result.problems.append(Problem(message, self.inputs.case.setting_place("strategy"), "warning"))
+        profit = result.figures["profit"]
+        if result.status == "optimal":
+            return replace(result, objective=profit, bound=profit, gap=0.0)
+        return replace(result, objective=profit, bound=None, gap=None)
+
+    def _headline(self, model: HubModel, outcome: Outcome, gap: float) -> Result:
+        result = result_of(self.inputs.case, outcome, gap, self.clock, -1)
+        if outcome.infeasible:
+            self.control.on_progress(Progress("Finding the limits that conflict"))
+            result.problems = explain(model.m, model.program, self.inputs, self.clock)
+        return result
+
+    def _settled(self, result: Result, model: HubModel, x: Vector) -> Result:
+        self.control.on_progress(Progress("Clearing the market with the hub's bids"))
+        quantity = np.clip(model.quantity(x), self.least, self.most)
+        price = np.array([price_at(steps, mw) for steps, mw in zip(self.steps, quantity.tolist(), strict=True)])
+        plan = Plan(model.equipment, x, quantity, price, self.steps, self.lmp_without_hub)
+        figures, tables = schedule_of(self.inputs, self.market, plan)
+        return replace(result, figures=figures, tables=tables)
