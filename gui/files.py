@@ -92,7 +92,8 @@ class Files(QObject):
 
     def drop(self, path: Path) -> None:
         """A price or load file joins the open case; anything else is opened."""
-        if self._document.is_open and self._wait(f"Reading {path.name}…", partial(_holds_series, path)):
+        has_profiles = self._document.is_open and PROFILES in self._document.study.tables
+        if has_profiles and self._wait(f"Reading {path.name}…", partial(_holds_series, path)):
             self.import_series(path)
         else:
             self.open(path)

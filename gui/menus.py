@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from engine import __version__
-from engine.case.fields import fields_of
+from engine.case.fields import PROFILES, fields_of
 from engine.resources import samples
 from engine.studies import STUDIES
 from gui import dialogs, icons, theme
@@ -134,8 +134,9 @@ class Menus(QObject):
 
     def _enable(self) -> None:
         document, job, results = self._window.document, self._window.solving.job, self._window.workspace.results
-        for action in (self.save, self.save_as, self.import_series, self.close, *self.views):
+        for action in (self.save, self.save_as, self.close, *self.views):
             action.setEnabled(document.is_open)
+        self.import_series.setEnabled(document.is_open and PROFILES in document.study.tables)
         for action in (self.solve, self.sweep, *self.analyse.actions()):
             action.setEnabled(document.is_open and job is None)
         self._analyses.menuAction().setEnabled(self.solve.isEnabled() and not self._analyses.isEmpty())

@@ -57,7 +57,7 @@ def scaled(value: float, by: Fraction) -> float:
 
 
 def _measure(unit: str) -> tuple[Fraction, dict[str, int]] | None:
-    unit = re.sub(r"([kmg]?(?:w|var))(?:²|\^?2)", r"\1 \1 ", unit.replace(".", ""))
+    unit = re.sub(r"([kmg]?(?:w|var))(?:²|\^?2)", r"\1 \1 ", unit.replace(".", "").replace("w-", "w "))
     size, powers = Fraction(1), Counter[str]()
     for index, part in enumerate(re.split(r"/|\bper\b", unit)):
         sign = -1 if index else 1

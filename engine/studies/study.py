@@ -130,15 +130,17 @@ class Study:
     """From the inputs and, if there is one, a solved result and its stage."""
     analyses: tuple[Analysis, ...] = ()
     previews: tuple[Preview, ...] = ()
+    unused: tuple[str, ...] = ()
+    """Common sheets and settings that mean nothing here, as `profiles` with no periods. They are not offered."""
 
     @property
     def settings(self) -> tuple[Field, ...]:
-        return fields_of(settings_of(self.inputs))
+        return tuple(each for each in fields_of(settings_of(self.inputs)) if each.name not in self.unused)
 
     @property
     def tables(self) -> tuple[Table, ...]:
         """Every sheet of the study's workbook."""
-        return (SETTINGS, PROFILES, *tables_of(self.inputs))
+        return tuple(each for each in (SETTINGS, PROFILES, *tables_of(self.inputs)) if each.name not in self.unused)
 
     def table(self, name: str) -> Table | None:
         return next((table for table in self.tables if table.name == name), None)
