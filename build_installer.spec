@@ -7,6 +7,7 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_submodules, copy_metadata
 
 ROOT = Path(SPECPATH)
+SOLVING = ("highspy", "numpy", "pandas", "pounce-solver", "pyomo", "pyomo-pounce", "scipy")
 sys.path.insert(0, str(ROOT))
 
 from engine import __version__, resources  # noqa: E402
@@ -29,12 +30,12 @@ def pyomo_plugins():
 analysis = Analysis(
     [str(ROOT / "engine" / "__main__.py")],
     pathex=[str(ROOT)],
-    hiddenimports=[*own_modules(), *pyomo_plugins(), "tzdata"],
+    hiddenimports=[*own_modules(), *pyomo_plugins(), "pounce._pounce", "tzdata"],
     datas=[
         (str(ROOT / "assets"), "engine/bundled/assets"),
         *((str(sample), "engine/bundled/sample_cases") for sample in resources.samples()),
         # A report records the versions of these.
-        *(entry for name in ("highspy", "numpy", "pandas", "pyomo", "scipy") for entry in copy_metadata(name)),
+        *(entry for name in SOLVING for entry in copy_metadata(name)),
     ],
     excludes=["tkinter", "matplotlib", "IPython", "pytest", "_pytest", "hypothesis", "mypy"],
 )
