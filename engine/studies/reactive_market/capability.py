@@ -58,7 +58,7 @@ def chart(result: Result, stage: str) -> list[Plot]:
     groups.sort(key=lambda group: -np.hypot(p[group], q[group]).sum())
 
     def points(g: int) -> Trace:
-        on = np.flatnonzero(regions[g] != OUT)
+        on = np.flatnonzero(regions[g] != OUT).tolist()
         notes = tuple(f"{time.title(t)}, {regions[g, t]}, {voltage[inputs.units[g].bus][t]:.3f} pu" for t in on)
         return Trace(inputs.units[g].name, p[g, on], q[g, on], "points", notes=notes)
 

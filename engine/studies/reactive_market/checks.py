@@ -97,11 +97,11 @@ def find_conflicts(inputs: ReactiveInputs) -> Iterator[Problem]:
             message = f"Every unit is out in period {period.index + 1}, so no market can clear. Keep one in service."
             yield Problem(message, inputs.at(period.events[0]), "conflict")
             continue
-        for bus, stranded, missing in _shortages(period):
+        for index, stranded, missing in _shortages(period):
             if period.stage == DAY_AHEAD or not any(
-                known.index == period.index for known, _ in found.get((DAY_AHEAD, bus, stranded), [])
+                known.index == period.index for known, _ in found.get((DAY_AHEAD, index, stranded), [])
             ):
-                found.setdefault((period.stage, bus, stranded), []).append((period, missing))
+                found.setdefault((period.stage, index, stranded), []).append((period, missing))
     for (stage, index, stranded), cases in list(found.items())[:_MOST_CONFLICTS]:
         bus, when = inputs.buses[index], f"{in_periods(period.index for period, _ in cases)} of the {stage} market"
         events = tuple(dict.fromkeys(inputs.at(event) for period, _ in cases for event in period.events))[:5]
@@ -125,5 +125,5 @@ def _shortages(period: Period) -> Iterator[tuple[int, bool, float]]:
     missing = np.bincount(period.island, (period.demand - period.injection).real)
     np.subtract.at(missing, period.island[period.unit_bus], period.of_units("max_mw"))
     for island in np.flatnonzero(missing > 1e-6):
-        if period.live[bus := int(np.argmax(period.island == island))]:
-            yield bus, False, float(missing[island])
+        if period.live[first := int(np.argmax(period.island == island))]:
+            yield first, False, float(missing[island])

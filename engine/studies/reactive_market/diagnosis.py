@@ -54,7 +54,7 @@ def _limits(model: AcModel, violations: Array | None, nearest: Operation | None)
                 found[item.sheet, item.row, column] = float(weight)
     limits = sorted(found, key=lambda limit: -found[limit])
     if nearest:
-        bus, voltage = period.buses[worst := np.abs(nearest.imbalance).argmax()], nearest.voltage
+        bus, voltage = period.buses[worst := int(np.abs(nearest.imbalance).argmax())], nearest.voltage
         at_limit = (c for c in ("min_voltage_pu", "max_voltage_pu") if abs(voltage[worst] - getattr(bus, c)) < 1e-5)
         limits = [*((bus.sheet, bus.row, column) for column in at_limit), *limits]
     return tuple(limits[:_MOST_LIMITS])

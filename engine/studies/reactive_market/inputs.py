@@ -8,7 +8,7 @@ from engine.case.fields import Row, Series, choice, fields_of, flag, integer, ke
 from engine.case.inputs import Inputs, Settings
 
 
-def _as_in(row_type: type[Row], name: str) -> Any:
+def _as_in(row_type: type, name: str) -> Any:
     """A column exactly as a shared table declares it."""
     return field(metadata={"field": next(each for each in fields_of(row_type) if each.name == name)})
 

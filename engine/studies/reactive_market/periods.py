@@ -111,12 +111,12 @@ def period_of(inputs: ReactiveInputs, stage: str, t: int) -> Period:
 
 def _in_service(items: Sequence[Item], events: dict[str, list[Event]], column: str) -> list[Item]:
     """Those that are not out. An event can lower a limit, but not raise it."""
-    kept = []
+    kept: list[Item] = []
     for item in items:
         if item.name not in events:
             kept.append(item)
         elif not any(event.out for event in events[item.name]):
-            limits = [getattr(item, column), *(event.limit_mw for event in events[item.name])]
+            limits = [getattr(item, column)] + [event.limit_mw for event in events[item.name]]
             changes: dict[str, Any] = {column: min(limit for limit in limits if limit is not None)}
             kept.append(replace(item, **changes))
     return kept

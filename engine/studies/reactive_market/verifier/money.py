@@ -76,7 +76,7 @@ def _check_reactive_services(audit: Audit, state: State) -> None:
     units, dispatch, q = state.inputs.units, state.dispatch, state.dispatch["output_mvar"]
     each, market = audit.over(*state.axes(state.units)), audit.over(*state.axes())
     unpaid, lost_from = column(units, "unpaid_mvar"), column(units, "opportunity_mvar", np.inf)
-    ranges = {
+    ranges: dict[str, tuple[Array | float, Array | float]] = {
         ABSORPTION: (-np.inf, 0.0),
         UNPAID: (0.0, unpaid),
         INJECTION: (unpaid, lost_from),

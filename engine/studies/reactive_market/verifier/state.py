@@ -60,7 +60,7 @@ class State:
     def at_buses(self, buses: Array, values: Array) -> Array:
         """Values by unit or line, summed onto their buses."""
         total = self._zeros(self.buses, values.dtype.type)
-        np.add.at(total, (slice(None), buses), values)
+        np.add.at(total.swapaxes(0, 1), buses, values.swapaxes(0, 1))
         return total
 
     def _reached(self) -> Array:
