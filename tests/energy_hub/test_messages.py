@@ -59,7 +59,7 @@ def test_other_conflicts(case, words):
         ({"correlations": pairs(XY=0.1, YX=0.2)}, "correlations!C3", "listed twice"),
         ({"correlations": pairs(XX=0.5)}, "correlations!B2", "itself"),
         ({"correlations": pairs(XY="high")}, "correlations!C2", "high"),
-        ({"uncertain_inputs": [ERRORS[0] | {"item": "Towm"}]}, "uncertain_inputs!D2", "Did you mean 'Town'"),
+        ({"uncertain_inputs": [ERRORS[0] | {"item": "Towns"}]}, "uncertain_inputs!D2", "Did you mean 'Town'"),
         ({"uncertain_inputs": [ERRORS[0] | {"last_period": 2}]}, "uncertain_inputs!D2", "last period is 1"),
         ({"hub_chp": [CHP | {"heat_efficiency": 0.6}]}, "hub_chp!D2", "more energy than it burns"),
         ({"loads": [{"name": "L", "bus": "A", "demand_mw": 1, "elastic": 0.5}]}, "loads", "bids no price"),
