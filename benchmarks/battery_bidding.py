@@ -82,6 +82,7 @@ def main() -> None:
     print(f"{len(trials)} days, {len(BUDGETS) + 1} solves a day, one core; {machine()}")
     print("| way | CPU seconds | against the back-test | largest difference in profit ($) |\n| --- | --- | --- | --- |")
     runs = []
+    back_test(inputs, trials[:1])  # Pyomo loads parts of itself on first use.
     for name, way in (
         ("the back-test", back_test),
         ("a fresh model each day, solved by HiGHS", partial(fresh_each_day, by_highs)),

@@ -74,10 +74,10 @@ def test_bids_follow_the_clock_when_it_changes(first, hours):
 
 def test_a_stopped_test_reports_the_days_that_it_finished():
     seen = []
-    control = Control(seen.append, lambda: bool(seen) and seen[-1].done == 1)
+    control = Control(seen.append, lambda: bool(seen) and seen[-1].done > 0)
     findings = analyse(BACK_TEST, tiny_case(history=history_rows([day()] * 20)), control, lookback_days=1, budgets="0")
     assert "ended early, after 14 of 19 days" in findings.conclusion
-    assert seen[-1].total == 2
+    assert seen[-1].total == 19
 
 
 def test_budgets_are_read_with_either_decimal_mark_and_bad_input_is_named():

@@ -21,8 +21,8 @@ BATTERY_BIDDING = Study(
     results=RESULTS,
     charts=(
         Chart("energy_bids", "Energy bids", deferred(_CHARTS, "energy_bids")),
-        Chart("reactive_bids", "Reactive bids", deferred(_CHARTS, "reactive_bids")),
         Chart("storage", "State of charge", deferred(_CHARTS, "state_of_charge")),
+        Chart("reactive_bids", "Reactive bids", deferred(_CHARTS, "reactive_bids")),
         Chart("pq_circle", "PQ circle", deferred(_CHARTS, "operating_points")),
         Chart("profit", "Profit", deferred(_CHARTS, "profits")),
     ),

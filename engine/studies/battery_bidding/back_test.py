@@ -1,6 +1,7 @@
 """What each budget would have earned on past prices, beside perfect foresight."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -10,7 +11,7 @@ import pandas as pd
 from engine.case.case import Case
 from engine.case.parsing import parse_options
 from engine.case.problems import CaseError, Place, Problem
-from engine.control import Control
+from engine.control import Control, Progress
 from engine.history.reading import read_history
 from engine.plots import Axis, Plot, Trace, Values
 from engine.run import inputs_of
@@ -84,8 +85,13 @@ def run_trials(
         for first in range(0, len(trials), _DAYS_A_TASK)
         for battery in batteries
     ]
+
+    def in_days(progress: Progress) -> None:
+        control.on_progress(replace(progress, done=(progress.done or 0) * len(trials) // len(work), total=len(trials)))
+
     try:
-        parts = parallel_map(partial(replay, inputs.settings, budgets), work, control, "Back-testing")
+        task = partial(replay, inputs.settings, budgets)
+        parts = parallel_map(task, work, replace(control, on_progress=in_days), "Back-testing the days")
     except NoSchedule as fault:
         model = model_for(fault.battery, fault.trial, inputs.settings)
         raise CaseError(

@@ -52,11 +52,11 @@ def _bids(view: _View, reactive: bool) -> list[Plot]:
     differ = any(np.any(np.nanmax(price, axis=0) > np.nanmin(price, axis=0)) for price in prices.values())
     unit = products[0].unit
     lines = tuple(time.trace(product.market_title, np.nanmean(price, axis=0)) for product, price in prices.items())
-    title = "Forecast prices, mean over the batteries" if differ else "Forecast prices"
+    title = f"Forecast {'reactive' if reactive else 'energy'} prices" + (", mean over the batteries" if differ else "")
     plots = [Plot(title, time.axis, Axis("Price", f"$/{unit}h"), lines)]
     for name, rows in view.groups(_MOST_PANELS).items():
         bids = tuple(
-            time.trace(product.market_title, view.values("bids", product.bid)[list(rows)].sum(axis=0), "stack")
+            time.trace(product.market_title, view.values("bids", product.bid)[list(rows)].sum(axis=0), "bar")
             for product in products
         )
         plots.append(Plot(f"{name}: sales above zero, purchases below", time.axis, Axis("Bid", unit), bids))

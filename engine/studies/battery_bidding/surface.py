@@ -42,9 +42,10 @@ def profit_surface(case: Case, options: SurfaceOptions, control: Control) -> Fin
     real_time, day_ahead = np.meshgrid(budgets, budgets, indexing="ij")
     table = {"Day-ahead budget": day_ahead.ravel(), "Real-time budget": real_time.ravel()}
     table |= {f"{name} ($)": its.ravel() for name, its in (together | surfaces).items()}
-    y = Axis("Real-time budget", names=tuple(f"{budget:.3g}" for budget in budgets))
+    names, places = tuple(f"{budget:.3g}" for budget in budgets), np.arange(len(budgets), dtype=float)
+    x, y = Axis("Day-ahead budget", names=names), Axis("Real-time budget", names=names)
     plots = [
-        Plot(name, Axis("Day-ahead budget"), y, heat_map=HeatMap(budgets, its, Axis("Guaranteed profit", "$")))
+        Plot(name, x, y, heat_map=HeatMap(places, its, Axis("Guaranteed profit", "$")))
         for name, its in (surfaces if len(batteries) <= _MOST_PANELS else together).items()
     ]
     return Findings(SURFACE.title, _conclusion(total, budgets), case, {"Guaranteed profit": pd.DataFrame(table)}, plots)
