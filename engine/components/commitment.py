@@ -22,10 +22,14 @@ class Commitment:
 
         periods = horizon.periods
         least, most, reason = self._forced_status()
-        can_switch = np.r_[self.was_on is not None, np.ones(periods - 1)]
+        self.always_on = bool(least.all()) and self.was_on != 0
+        can_switch = np.r_[self.was_on is not None, np.ones(periods - 1)] * (not self.always_on)
         self.on = on = m.binaries(periods, least, most, reason)
-        self.start = start = m.binaries(periods, 0, can_switch)
-        self.stop = stop = m.binaries(periods, 0, can_switch)
+        self.start = start = m.implied_binaries(periods, can_switch)
+        self.stop = stop = m.implied_binaries(periods, can_switch)
+        self.cost: list[Expression] = []
+        if self.always_on:
+            return
         m.timelines.append(on.columns)
 
         min_up = Limit(f"the minimum up time of {unit.name}", unit, "min_up_h") if self.min_up > 1 else None
@@ -64,13 +68,17 @@ class Commitment:
         if self.cost_after(0) == cold:
             return []
         periods, dt = self.horizon.periods, self.horizon.dt
-        stops = [(self.stop[t], t * dt, t + self.min_down) for t in range(periods)]
+        # For each stop, the cost of a start in each period that it could be matched with.
+        by_lag = {lag: cost for lag in range(self.min_down, periods) if (cost := self.cost_after(lag * dt)) < cold}
+        stops = [
+            (stop, {t + lag: cost for lag, cost in by_lag.items() if t + lag < periods})
+            for t, stop in enumerate(self.stop)
+        ]
         if self.unit.initial_h is not None and not self.was_on:
-            stops.append((1, self.unit.initial_h, 0))
+            stops.append((1, {t: self.cost_after(t * dt - self.unit.initial_h) for t in range(periods)}))
         savings = []
         matched_to: list[list[Expression]] = [[] for _ in range(periods)]
-        for stop, hour, earliest in stops:
-            costs = {t: self.cost_after(t * dt - hour) for t in range(earliest, periods)}
+        for stop, costs in stops:
             warm = [t for t, cost in costs.items() if cost < cold]
             matches = m.variables(len(warm), 0, 1)
             for t, match in zip(warm, matches, strict=True):

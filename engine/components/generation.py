@@ -4,6 +4,10 @@ The variable is the output above min_mw. Every limit is written on the status va
 half on in the relaxation has half the room.
 """
 
+from bisect import bisect_right
+from collections.abc import Iterable
+from itertools import pairwise
+
 import numpy as np
 
 from engine.case.fields import Series
@@ -15,14 +19,23 @@ from engine.solving.program import Limit, Vector
 
 class Generation:
     def __init__(
-        self, m: LinearModel, commitment: Commitment, holds_reserve: bool = False, offered_mw: float = np.inf
+        self,
+        m: LinearModel,
+        commitment: Commitment,
+        holds_reserve: bool = False,
+        offered_mw: float = np.inf,
+        kinks: Iterable[float] = (),
     ) -> None:
+        """`kinks` are the outputs at which any curve that `amounts` will be asked for changes its slope."""
         self._m, self.commitment, self.unit = m, commitment, commitment.unit
         unit, periods = self.unit, commitment.horizon.periods
         self._maximum = Limit(f"the maximum output of {unit.name}", unit, "max_mw", refine=self._tighter_limit)
         minimum = Limit(f"the minimum output of {unit.name}", unit, "min_mw") if unit.min_mw else None
         self.span = unit.max_mw - unit.min_mw
-        self.above = m.variables(periods, 0, np.inf, minimum)
+        self._edges = [0.0, *(kink - unit.min_mw for kink in sorted(set(kinks)))]
+        self._pieces = [m.variables(periods, 0, high - low) for low, high in pairwise(self._edges)]
+        self._pieces.append(m.variables(periods, 0, np.inf, minimum))
+        self.above = [sum(pieces) for pieces in zip(*self._pieces, strict=True)]
         self.reserve = m.variables(periods) if holds_reserve else None
         self.output = [unit.min_mw * on + above for on, above in zip(commitment.on, self.above, strict=True)]
 
@@ -33,6 +46,7 @@ class Generation:
         self._at_stop = min(unit.shutdown_mw, unit.max_mw) - unit.min_mw
         self._capacity()
         self._ramps()
+        self._piece_limits()
         if offered_mw < unit.max_mw:
             offered = Limit(f"the offers of {unit.name}", unit, "name")
             for t, on in enumerate(commitment.on):
@@ -51,11 +65,12 @@ class Generation:
     def _with_reserve(self, t: int) -> Expression:
         return self.above[t] + self.reserve[t] if self.reserve else self.above[t]
 
-    def _room(self, t: int, level: float, after_start: int = 1, before_stop: int = 1) -> Expression:
+    def _room(self, t: int, level: float, after_start: int = 1, before_stop: int = 1, floor: float = 0.0) -> Expression:
         """The lesser of `level` and what the unit can reach above min_mw in period t, given a start in the last
-        `after_start` periods or a stop in the next `before_stop`. Their sum must not exceed the minimum up time."""
+        `after_start` periods or a stop in the next `before_stop`. Their sum must not exceed the minimum up time.
+        Only what lies above `floor` is counted."""
         on, start, stop = self.commitment.on, self.commitment.start, self.commitment.stop
-        room = level * on[t]
+        room = (level - floor) * on[t]
         for events, reach, ramp in (
             (start[t::-1][:after_start], self._at_start, self._rise),
             (stop[t + 1 : t + 1 + before_stop], self._at_stop, self._fall),
@@ -63,7 +78,7 @@ class Generation:
             for event in events:
                 if reach >= level:
                     break
-                room = room - (level - reach) * event
+                room = room - (level - max(reach, floor)) * event
                 reach += ramp
         return room
 
@@ -71,17 +86,19 @@ class Generation:
         m, span, min_up = self._m, self.span, self.commitment.min_up
         start, stop = self.commitment.start, self.commitment.stop
         periods = len(self.above)
-        slow_to_stop = min_up > 2 and self._at_stop + self._fall < span
+        slow_to_stop = not self.commitment.always_on and min_up > 2 and self._at_stop + self._fall < span
         for t in range(periods):
             held = self._with_reserve(t)
-            if min_up > 1 or t == periods - 1 or max(self._at_start, self._at_stop) >= span:
+            if self.commitment.always_on:
+                m.require(held <= span, self._maximum, t)
+            elif min_up > 1 or t == periods - 1 or max(self._at_start, self._at_stop) >= span:
                 m.require(held <= self._room(t, span, max(min_up - 1, 1)), self._maximum, t)
             else:  # It may start and stop at once, and must then fit both limits.
                 lower_at_stop = self._at_start - self._at_stop
                 m.require(held <= self._room(t, span, 1, 0) - max(lower_at_stop, 0) * stop[t + 1], self._maximum, t)
                 m.require(held <= self._room(t, span, 0, 1) - max(-lower_at_stop, 0) * start[t], self._maximum, t)
             if slow_to_stop and t < periods - 2:
-                m.require(self.above[t] <= self._room(t, span, 1, min_up - 1), self._maximum, t)
+                m.tighten(self.above[t] <= self._room(t, span, 1, min_up - 1), self._maximum, t)
 
     def _ramps(self) -> None:
         m, unit, above, p = self._m, self.unit, self.above, self.output
@@ -91,11 +108,11 @@ class Generation:
         down = Limit(f"the ramp-down limit of {unit.name}", unit, "ramp_down_mw_h", give=50)
         for t in range(1, len(above)):
             if rise < self.span:
-                m.require(
+                m.seldom(
                     self._with_reserve(t) - above[t - 1] <= rise * on[t] + (self._at_start - rise) * start[t], up, t
                 )
             if fall < self.span:
-                m.require(above[t - 1] - above[t] <= fall * on[t - 1] + (self._at_stop - fall) * stop[t], down, t)
+                m.seldom(above[t - 1] - above[t] <= fall * on[t - 1] + (self._at_stop - fall) * stop[t], down, t)
 
         before = {1: unit.initial_mw, 0: 0.0, None: None}[self.commitment.was_on]
         if self.commitment.was_on and before is not None:
@@ -113,17 +130,22 @@ class Generation:
             if -unit.min_mw > rise and t:
                 m.require(-p[t - 1] <= rise * stop[t] - unit.min_mw * (on[t - 1] - stop[t]), up, t)
 
+    def _piece_limits(self) -> None:
+        before_stop = int(self.commitment.min_up > 1)
+        for piece, (low, high) in zip(self._pieces, pairwise([*self._edges, self.span]), strict=True):
+            if len(self._pieces) > 1 and not self.commitment.always_on:
+                for t in range(len(piece)):
+                    self._m.tighten(piece[t] <= self._room(t, high, 1, before_stop, low), self._maximum, t)
+
     def amounts(self, curve: Curve) -> list[Expression]:
         """Terms that sum to a convex curve's amount over the horizon, provided that less of it is better."""
-        dt, on = self.commitment.horizon.dt, self.commitment.on
-        terms = [*weighted(dt * curve.at_start, on), *weighted(dt * curve.slopes[0], self.above)]
-        before_stop = int(self.commitment.min_up > 1)
-        for kink, before, after in zip(curve.kinks, curve.slopes, curve.slopes[1:], strict=False):
-            beyond = self._m.variables(len(on))
-            for t, above in enumerate(self.above):
-                self._m.require(above - beyond[t] <= self._room(t, kink - curve.start, 1, before_stop))
-            terms += weighted(dt * (after - before), beyond)
+        dt, kinks = self.commitment.horizon.dt, [kink - self.unit.min_mw for kink in curve.kinks]
+        assert set(kinks) <= set(self._edges)
+        terms = weighted(dt * curve.at_start, self.commitment.on)
+        for piece, low in zip(self._pieces, self._edges, strict=True):
+            terms += weighted(dt * curve.slopes[bisect_right(kinks, low)], piece)
         return terms
 
     def output_mw(self, x: Vector) -> Series:
-        return np.round(x[self.commitment.on.columns]) * (self.unit.min_mw + x[self.above.columns])
+        above = sum(x[piece.columns] for piece in self._pieces)
+        return np.round(x[self.commitment.on.columns]) * (self.unit.min_mw + above)

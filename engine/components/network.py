@@ -15,6 +15,8 @@ from engine.solving.program import Limit, Rows, Solution, Tag, Vector
 _TOLERANCE_MW = 1e-6
 _NEAR = 0.9
 """A line loaded beyond this share of its limit is likely to bind in a similar solution."""
+_SMALL_GRID = 30
+"""Up to this many buses a row is so short that a line's limit may as well be stated for every period."""
 _MOST_LINES_A_ROUND = 20
 """Overloads come in groups that one limit cures, so only the worst lines are added at a time."""
 
@@ -79,6 +81,15 @@ class LineLimits:
                 wanted[worst] = flow[worst] >= _NEAR * limit[worst]
                 self._state(wanted)
             return bool(broken.any())
+
+    def anticipate(self, x: Vector) -> None:
+        with self._lock:
+            near = np.abs(self.grid.flows(x[self._columns])) >= _NEAR * self.grid.limit_mw[:, np.newaxis]
+            # What binds at one time in one dispatch may well bind then in another, or in the next period.
+            near = (near | self._stated).reshape(len(near), len(self._balances), self._periods).any(axis=1)
+            if len(self.grid.buses) <= _SMALL_GRID:
+                near |= near.any(axis=1, keepdims=True)
+            self._state(np.tile(near, len(self._balances)))
 
     def _state(self, wanted: NDArray[np.bool_]) -> None:
         where = np.argwhere(wanted & ~self._stated)

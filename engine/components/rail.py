@@ -16,6 +16,7 @@ class Route:
         arcs = timetable.arcs_between(train.start_station, train.end_station)
         uses = m.binaries(len(arcs))
         self.columns = uses.columns
+        m.paths.append(uses.columns)
         self.uses = dict(zip(arcs, uses, strict=True))
         self._conserve(m, self.uses, self.uses, 1)
         self.cost = [

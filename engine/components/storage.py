@@ -21,9 +21,9 @@ class Modes:
         self.battery, self.horizon = battery, horizon
         self.slots = [(site, t) for t, sites in enumerate(connections) for site in sites]
         self.charging = m.binaries(len(self.slots))
-        self.discharging = m.binaries(len(self.slots))
         # With no least power, idling is charging at 0 MW and needs no mode of its own.
         needs_idle = battery.min_charge_mw > 0 or battery.min_discharge_mw > 0
+        self.discharging = (m.binaries if needs_idle else m.implied_binaries)(len(self.slots))
         for (site, t), charging, discharging in zip(self.slots, self.charging, self.discharging, strict=True):
             connected = connections[t][site]
             m.require(charging + discharging <= connected if needs_idle else charging + discharging == connected)
@@ -40,6 +40,7 @@ class Storage:
             (self.charge, modes.charging, "charge", battery.min_charge_mw, battery.charge_mw),
             (self.discharge, modes.discharging, "discharge", battery.min_discharge_mw, battery.discharge_mw),
         ):
+            m.favour(mode, power)
             upper = Limit(f"the {way} limit of {battery.name}", battery, f"{way}_mw")
             lower = Limit(f"the least {way} of {battery.name}", battery, f"min_{way}_mw")
             for slot, (_, t) in enumerate(modes.slots):

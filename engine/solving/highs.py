@@ -11,11 +11,23 @@ import highspy
 import numpy as np
 
 from engine.case.problems import CaseError
-from engine.solving.program import Program, Rows, Solution, Vector
+from engine.solving.program import Indexes, Mask, Program, Rows, Solution, Vector
 
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
 _STOPPED = (_STATUS.kInterrupt, _STATUS.kTimeLimit, _STATUS.kSolutionLimit)
+NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+}
+"""Options for a search that has a good schedule already; HiGHS's heuristics would take most of its time."""
+_TOLERANCE = 1e-6
+_DEVEX = {"simplex_dual_edge_weight_strategy": 1}
+"""Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 
 
 class Stopped(Exception):
@@ -48,7 +60,7 @@ def _load(program: Program, rows: Rows, integer: bool, options: Mapping[str, Any
         highs.setOptionValue(name, value)
     matrix = rows.matrix
     status = highs.passModel(
-        *(len(program.cost), len(rows), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, program.offset),
+        *(len(program.cost), len(rows), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, program.offset * integer),
         *(program.cost, program.lower, program.upper, rows.lower, rows.upper),
         *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
         (program.integer & integer).astype(np.int32),
@@ -66,48 +78,81 @@ def _numerical_trouble(detail: str) -> CaseError:
 
 
 class LinearSolver:
-    """A program without its integrality. Each solve starts from the basis of the one before."""
+    """A program without its integrality. Each solve starts from the basis of the one before, and deferred and
+    lazy rows are loaded as solutions break them."""
 
-    def __init__(self, program: Program, **options: Any) -> None:
+    def __init__(self, program: Program, needed: Mask | None = None, **options: Any) -> None:
+        """`needed` marks deferred rows to load at once, such as those that another solver found to matter."""
         self.program = program
-        rows = program.all_rows()
-        self._highs = _load(program, rows, False, options)
-        self._lazy_loaded = len(rows) - len(program.rows)
-        self._columns = np.arange(len(program.cost), dtype=np.int32)
+        self.loaded = np.ones(len(program.rows), dtype=bool)
+        """Which of the stated rows the solver holds."""
+        self.loaded[program.hints.deferred] = False if needed is None else needed[program.hints.deferred]
+        self.iterations = 0
+        self._deferred = program.rows.matrix[program.hints.deferred]
+        self._order = np.flatnonzero(self.loaded)
+        """The row that each of the solver's own stands for; the lazy rows count on from the stated ones."""
+        self._lazy_loaded = 0
+        self._highs = _load(program, program.rows[self._order], False, {**_DEVEX, **options})
 
     def solve(self, variant: Program | None = None, clock: Clock | None = None) -> Solution | None:
         """The optimum, or None if there is none. A variant may differ from the program in all but its matrix."""
+        x = self.optimum(variant, clock)
+        if x is None:
+            return None
+        found, stated = self._highs.getSolution(), len(self.program.rows)
+        duals = np.zeros(stated + self._lazy_loaded)
+        duals[self._order] = found.row_dual
+        return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
+
+    def optimum(self, variant: Program | None, clock: Clock | None, cutoff: float = math.inf) -> Vector | None:
+        """The same without duals, and None as soon as the objective is known to exceed `cutoff`."""
         if variant is not None:
             self._change_to(variant)
-        lazy = self.program.lazy
-        while True:
-            self._load_lazy_rows()
-            if not self._run(clock):
-                return None
-            found = self._highs.getSolution()
-            x = np.array(found.col_value)
-            if not lazy or not lazy.broken_by(x) or len(lazy.rows) == self._lazy_loaded:
-                duals, stated = np.array(found.row_dual), len(self.program.rows)
-                return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
+        self._highs.setOptionValue("objective_bound", cutoff - self.program.offset)
+        self._load_lazy_rows()
+        while self._run(clock):
+            x = np.array(self._highs.getSolution().col_value)
+            if self.program.value(x) > cutoff:
+                break
+            if self.program.lazy:
+                self.program.lazy.broken_by(x)
+            if not self._load_lazy_rows() + self._load_deferred_rows(x):
+                return x
+        return None
 
     def _change_to(self, variant: Program) -> None:
         old, self.program = self.program, variant
-        moved = self._columns[(variant.lower != old.lower) | (variant.upper != old.upper)]
+        moved = np.flatnonzero((variant.lower != old.lower) | (variant.upper != old.upper)).astype(np.int32)
         self._highs.changeColsBounds(len(moved), moved, variant.lower[moved], variant.upper[moved])
-        moved = self._columns[variant.cost != old.cost]
-        self._highs.changeColsCost(len(moved), moved, variant.cost[moved])
+        if variant.cost is not old.cost:
+            moved = np.flatnonzero(variant.cost != old.cost).astype(np.int32)
+            self._highs.changeColsCost(len(moved), moved, variant.cost[moved])
         if variant.rows is not old.rows:
-            rows = variant.rows
-            moved = np.flatnonzero((rows.lower != old.rows.lower) | (rows.upper != old.rows.upper)).astype(np.int32)
-            self._highs.changeRowsBounds(len(moved), moved, rows.lower[moved], rows.upper[moved])
+            own = np.flatnonzero(self._order < len(old.rows)).astype(np.int32)
+            rows = self._order[own]
+            self._highs.changeRowsBounds(len(own), own, variant.rows.lower[rows], variant.rows.upper[rows])
 
-    def _load_lazy_rows(self) -> None:
-        lazy = self.program.lazy
-        if lazy and len(lazy.rows) > self._lazy_loaded:
-            new = lazy.rows[self._lazy_loaded :]
-            starts, columns = new.matrix.indptr.astype(np.int32), new.matrix.indices.astype(np.int32)
-            self._highs.addRows(len(new), new.lower, new.upper, new.matrix.nnz, starts, columns, new.matrix.data)
-            self._lazy_loaded += len(new)
+    def _load_deferred_rows(self, x: Vector) -> int:
+        rows, deferred = self.program.rows, self.program.hints.deferred
+        activity = self._deferred @ x
+        broken = (activity > rows.upper[deferred] + _TOLERANCE) | (activity < rows.lower[deferred] - _TOLERANCE)
+        new = deferred[broken & ~self.loaded[deferred]]
+        if len(new):
+            self.loaded[new] = True
+            self._add(rows[new], new)
+        return len(new)
+
+    def _load_lazy_rows(self) -> int:
+        lazy, first = self.program.lazy, self._lazy_loaded
+        if lazy and len(lazy.rows) > first:
+            self._lazy_loaded = len(lazy.rows)
+            self._add(lazy.rows[first:], len(self.program.rows) + np.arange(first, self._lazy_loaded))
+        return self._lazy_loaded - first
+
+    def _add(self, new: Rows, indexes: Indexes) -> None:
+        starts, columns = new.matrix.indptr.astype(np.int32), new.matrix.indices.astype(np.int32)
+        self._highs.addRows(len(new), new.lower, new.upper, new.matrix.nnz, starts, columns, new.matrix.data)
+        self._order = np.r_[self._order, indexes]
 
     def _run(self, clock: Clock | None) -> bool:
         highs = self._highs
@@ -120,6 +165,7 @@ class LinearSolver:
         for _ in range(2):
             highs.run()
             status = highs.getModelStatus()
+            self.iterations += highs.getInfo().simplex_iteration_count
             if status in _STOPPED:
                 raise Stopped
             if status == _STATUS.kOptimal or status in _INFEASIBLE:
@@ -143,7 +189,8 @@ class Branching:
     def run(self, program: Program) -> tuple[Vector | None, float]:
         """The best solution and the bound, which is infinite if the program is infeasible."""
         options = {"mip_rel_gap": self.gap, "time_limit": self.seconds, **self.options}
-        highs = _load(program, program.all_rows(), True, options)
+        rows = program.all_rows()
+        highs = _load(program, rows[np.isfinite(rows.lower) | np.isfinite(rows.upper)], True, options)
         if self.start is not None:
             highs.setSolution(len(self.start), np.arange(len(self.start), dtype=np.int32), self.start)
 
@@ -154,6 +201,7 @@ class Branching:
         highs.cbMipInterrupt.subscribe(poll)
         highs.cbMipImprovingSolution.subscribe(lambda event: self.on_solution(np.array(event.data_out.mip_solution)))
         highs.run()
+        highspy.Highs.resetThreadScheduler(False)  # Or Windows can hang when the thread ends.
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in _INFEASIBLE:
             return None, math.inf

@@ -1,6 +1,6 @@
 """A mixed-integer program in matrix form, and a solution to one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
@@ -12,6 +12,7 @@ from engine.case.fields import Row
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Indexes = NDArray[np.intp]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,33 @@ class LazyRows(Protocol):
     def broken_by(self, x: Vector) -> bool:
         """Whether `x` breaks any row. Those that it breaks, or nearly breaks, are added to `rows`."""
 
+    def anticipate(self, x: Vector) -> None:
+        """Add the rows that solutions like `x` are likely to break."""
+
+
+def _no_indexes() -> Indexes:
+    return np.empty(0, dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Hints:
+    """What the model knows of its structure. Hints speed the search, and never change the optimum."""
+
+    deferred: Indexes = field(default_factory=_no_indexes)
+    """Rows that seldom bind, which a solver may leave out until a solution breaks them."""
+    cuts: Indexes = field(default_factory=_no_indexes)
+    """Those deferred rows that only tighten the relaxation."""
+    dispensable: Indexes = field(default_factory=_no_indexes)
+    """A block of rows that good integer decisions nearly always leave feasible, at no cost."""
+    implied: Indexes = field(default_factory=_no_indexes)
+    """Integer columns that are whole once the others are."""
+    timelines: Sequence[slice] = ()
+    """Binaries that follow one on-or-off decision through time."""
+    paths: Sequence[slice] = ()
+    """Binaries that pick one path through a network."""
+    favoured: tuple[Indexes, Indexes] = field(default_factory=lambda: (_no_indexes(), _no_indexes()))
+    """Binaries, and beside each a column whose size in the relaxation speaks for setting it."""
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -78,6 +106,7 @@ class Program:
     upper: Vector
     integer: Mask
     lazy: LazyRows | None = None
+    hints: Hints = field(default_factory=Hints)
 
     def value(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
@@ -95,6 +124,15 @@ class Program:
     def with_integers_of(self, x: Vector) -> "Program":
         """The linear program that is left once the integer decisions are those of `x`."""
         return self.fixing(self.integer, np.round(x[self.integer]))
+
+    def without(self, rows: Indexes) -> "Program":
+        """A relaxation in which some rows bind nothing. They keep their places."""
+        if not len(rows):
+            return self
+        lower, upper = self.rows.lower.copy(), self.rows.upper.copy()
+        lower[rows], upper[rows] = -np.inf, np.inf
+        hints = replace(self.hints, deferred=np.union1d(self.hints.deferred, rows))
+        return replace(self, rows=Rows(self.rows.matrix, lower, upper), hints=hints)
 
     def with_row(self, coefficients: Vector, lower: float = -np.inf, upper: float = np.inf) -> "Program":
         row = Rows(sparse.csr_array(coefficients[np.newaxis]), np.array([lower]), np.array([upper]))

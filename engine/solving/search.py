@@ -1,12 +1,31 @@
-"""Solve a mixed-integer program to a proved gap, or as far as the clock allows."""
+"""Solve a mixed-integer program to a proved gap, or as far as the clock allows.
+
+The relaxation gives a bound, rounding it gives a first schedule, and a small search near both improves on that.
+Often this proves the gap already; otherwise HiGHS searches the whole program for something better by the gap.
+"""
 
 import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
-from engine.solving.highs import Branching, Clock, LinearSolver, Stopped
+from engine.solving.heuristics import neighbourhood, rounded
+from engine.solving.highs import NO_HEURISTICS, Branching, Clock, LinearSolver, Stopped
+from engine.solving.parallel_tasks import cores
 from engine.solving.program import Program, Solution, Vector, relative_gap
+
+_POLL_SECONDS = 0.05
+_REPORT_SECONDS = 0.5
+_THRESHOLDS = (0.1, 0.25)
+"""How far on a unit must be in the relaxation to be rounded on."""
+_NEAR = (1,)
+_NEAR_OPTIONS: dict[str, Any] = {"mip_max_nodes": 100}
+_WHOLE_OPTIONS: dict[str, Any] = NO_HEURISTICS
+_USE_CUTOFF = True
+_USE_START = False
 
 
 @dataclass(frozen=True)
@@ -39,34 +58,123 @@ def search(
     on_change: Callable[[Outcome], None] = lambda outcome: None,
     start: Vector | None = None,
 ) -> Outcome:
-    best: Solution | None = None
-    bound = -math.inf
-    lp = LinearSolver(program)
-
-    def offer(x: Vector) -> None:
-        nonlocal best
-        found = lp.solve(program.with_integers_of(x))
-        if found and (best is None or found.objective < best.objective):
-            best = found
-            on_change(Outcome(best, bound))
-
+    """`on_change` hears of each better schedule, and now and then of the bound. Only the integers of `start` count."""
+    state = _Search(program, gap, clock, on_change)
     with suppress(Stopped):
+        state.run(start)
+    return state.outcome
+
+
+class _Search:
+    def __init__(self, program: Program, gap: float, clock: Clock, on_change: Callable[[Outcome], None]) -> None:
+        self.program, self.gap, self.clock, self.on_change = program, gap, clock, on_change
+        self.best: Solution | None = None
+        self.bound = -math.inf
+        self.searched = program.without(program.hints.dispensable)
+        """It may lack rows, but every schedule is priced on the whole program."""
+        self.lp = LinearSolver(self.searched)
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.best, min(self.bound, self.best.objective) if self.best else self.bound)
+
+    @property
+    def done(self) -> bool:
+        return self.bound == math.inf or self.outcome.proves(self.gap)
+
+    def run(self, start: Vector | None) -> None:
         if start is not None:
-            offer(start)
-        relaxed = lp.solve(program, clock)
-        if relaxed is None:
-            return Outcome(None, math.inf)
-        bound = relaxed.objective
-        if not program.integer.any():
-            return Outcome(relaxed, bound)
-        while not clock.expired() and not Outcome(best, bound).proves(gap):
-            known = len(program.lazy.rows) if program.lazy else 0
-            x, proved = Branching(gap, clock.expired, clock.seconds_left, best.x if best else None).run(program)
-            bound = max(bound, proved)
-            if x is not None:
-                if program.lazy:
-                    program.lazy.broken_by(x)
-                offer(x)
-            if not program.lazy or len(program.lazy.rows) == known:
-                break
-    return Outcome(best, min(bound, best.objective) if best else bound)
+            self.offer(start)
+        root = self.lp.solve(clock=self.clock)
+        self.bound = math.inf if root is None else root.objective
+        if root is None:
+            return
+        if self.searched is self.program and not self.program.integer.any():
+            self.best = root
+        self.on_change(self.outcome)
+        self.round(root.x)
+        for periods in _NEAR:
+            near = None if self.done else neighbourhood(self.searched, root.x, self.best and self.best.x, periods)
+            if near:
+                self.branch(near, self.gap / 4, _NEAR_OPTIONS, proves=False)
+        self.prove()
+
+    def round(self, relaxed: Vector) -> None:
+        for threshold in (*_THRESHOLDS, 1e-4):
+            if self.done or (threshold not in _THRESHOLDS and self.outcome.gap < 0.03):
+                return
+            if (x := rounded(self.lp, self.searched, relaxed, threshold, self.clock)) is not None:
+                self.offer(x)
+
+    def prove(self) -> None:
+        while not self.done:
+            rows = len(self.searched.all_rows())
+            self.branch(self.searched, self.gap, _WHOLE_OPTIONS if self.outcome.gap < 0.05 else {}, proves=True)
+            if len(self.searched.all_rows()) == rows:  # No lazy row was missing, so any fault is in those left out.
+                if self.searched is self.program:
+                    return
+                self.searched = self.program
+
+    def offer(self, x: Vector) -> None:
+        """Price a choice of integers, and keep it if it is feasible and the best yet."""
+        found = LinearSolver(self.program.with_integers_of(x), self.lp.loaded).solve()
+        if found and found.objective < self.outcome.objective:
+            self.best = found
+            self.on_change(self.outcome)
+
+    def branch(self, program: Program, gap: float, options: Mapping[str, Any], proves: bool) -> None:
+        """Run HiGHS on a thread of its own, since it can go many seconds without asking whether to stop."""
+        if self.clock.expired():
+            raise Stopped
+        lazy, best = program.lazy, self.best
+        if lazy and best:
+            lazy.anticipate(best.x)
+        cutoff = (
+            best.objective - self.gap * max(abs(best.objective), 1) if best and proves and _USE_CUTOFF else math.inf
+        )
+        found: list[Vector] = []
+        """The last solution that broke no lazy row and, if that is not the latest, the latest."""
+        enough = False
+
+        def on_solution(x: Vector) -> None:
+            nonlocal enough
+            sound = not (lazy and lazy.broken_by(x))
+            found[:] = [x] if sound else [*found[:1], x]
+            enough = sound and not proves and relative_gap(program.value(x), self.bound) <= self.gap
+
+        def on_bound(bound: float) -> None:
+            if proves:
+                self.bound = max(self.bound, min(bound, cutoff))
+
+        def stop() -> bool:
+            return enough or self.clock.expired()
+
+        options = {"threads": cores(), "objective_bound": cutoff, **options}
+        start = best.x if best and (_USE_START or not proves) else None
+        run = Branching(gap, stop, self.clock.seconds_left, start, on_solution, on_bound, options)
+        thread = ThreadPoolExecutor(1)
+        running = thread.submit(run.run, program)
+        thread.shutdown(wait=False)
+
+        offered: list[Vector] = []
+
+        def offer_found() -> None:
+            for x in found[::-1]:
+                if not any(x is each for each in offered) and program.value(x) < self.outcome.objective:
+                    offered[:] = [x, *offered[:1]]
+                    self.offer(x)
+
+        due = time.monotonic() + _REPORT_SECONDS
+        while wait([running], _POLL_SECONDS).not_done and not self.clock.expired():
+            if (now := time.monotonic()) >= due:
+                offer_found()
+                self.on_change(self.outcome)
+                due = time.monotonic() + max(_REPORT_SECONDS, 5 * (time.monotonic() - now))
+        if running.done():
+            last, bound = running.result()
+            on_bound(bound)
+            if last is not None and not (found and (found[-1] == last).all()):
+                on_solution(last)
+        offer_found()
+        if self.clock.expired():
+            raise Stopped

@@ -1,7 +1,8 @@
 """How a clearing is solved: the commitment, then info-gap if asked for, then prices and the day-ahead schedule."""
 
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from engine.control import Control, Progress
 from engine.result import Result
 from engine.solving.diagnosis import explain
 from engine.solving.highs import Clock, Stopped
-from engine.solving.program import Program, Solution, Vector
+from engine.solving.program import Hints, Program, Solution, Vector
 from engine.solving.reporting import nothing_found, progress_of, result_of, why_stopped
 from engine.solving.search import Outcome, search
 from engine.studies.clearing.inputs import ClearingInputs
@@ -32,7 +33,7 @@ def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequenc
         clearing = Clearing(inputs, control, clock)
     except Stopped:
         return [nothing_found(inputs.case, clock) for _ in attitudes]
-    base = clearing.search(clearing.model.program, None, "Searching for the best schedule")
+    base = clearing.search(clearing.model.program, None, "Searching for the best schedule", clearing.show_early)
     if base.best is None:
         failure = clearing.failure(base)
         return [replace(failure) for _ in attitudes]
@@ -49,13 +50,33 @@ class Clearing:
         self.inputs, self.settings, self.control, self.clock = inputs, inputs.settings, control, clock
         scenarios, self._distance = scenarios_of(inputs)
         self.model = ClearingModel(inputs, scenarios, clock)
+        self._shown, self._next_showing = math.inf, 0.0
 
-    def search(self, program: Program, start: Vector | None, phase: str) -> Outcome:
+    def search(
+        self, program: Program, start: Vector | None, phase: str, watch: Callable[[Outcome], None] | None = None
+    ) -> Outcome:
         def report(outcome: Outcome) -> None:
+            if watch:
+                watch(outcome)
             self.control.on_progress(progress_of(phase, outcome))
 
         self.control.on_progress(Progress(phase))
         return search(program, self.settings.mip_gap, self.clock, report, start)
+
+    def show_early(self, outcome: Outcome) -> None:
+        """Hand out each better schedule at the forecast, unless that would take a real share of the time."""
+        show, began = self.control.on_schedule, time.monotonic()
+        if not show or outcome.best is None or outcome.objective >= self._shown or began < self._next_showing:
+            return
+        if self.settings.risk == "seeking" or self.clock.expired():
+            return
+        if self.settings.risk == "neutral" and outcome.proves(self.settings.mip_gap):
+            return
+        result = replace(self._tabulated(outcome), status="feasible", message="The search is still going on.")
+        if self.settings.risk == "averse":
+            result.figures |= {"alpha": 0.0, "base_objective": outcome.objective}
+        show(result)
+        self._shown, self._next_showing = outcome.objective, began + 5 * (time.monotonic() - began)
 
     def failure(self, outcome: Outcome) -> Result:
         result = result_of(self.inputs.case, outcome, self.settings.mip_gap, self.clock)
@@ -89,8 +110,11 @@ class Clearing:
         return result
 
     def result(self, outcome: Outcome) -> Result:
+        self.control.on_progress(progress_of("Pricing the schedule", outcome))
+        return self._tabulated(outcome)
+
+    def _tabulated(self, outcome: Outcome) -> Result:
         assert outcome.best is not None
-        self.control.on_progress(Progress("Pricing the schedule"))
         schedule = schedule_of(self.model, self._with_cheapest_day_ahead(outcome.best), outcome.best)
         if self._distance is not None:
             schedule.figures["scenario_distance"] = self._distance
@@ -105,6 +129,6 @@ class Clearing:
         settled = np.ones(len(solution.x), dtype=bool)
         settled[model.stages[0].columns] = False
         program = replace(model.program.fixing(settled, solution.x[settled]), cost=model.day_ahead_cost, offset=0.0)
-        program = replace(program, integer=program.integer & ~settled)
+        program = replace(program, integer=program.integer & ~settled, hints=Hints(program.hints.deferred))
         cheapest = search(program, min(self.settings.mip_gap, 1e-6), Clock()).best
         return cheapest.x if cheapest else solution.x

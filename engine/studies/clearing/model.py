@@ -71,13 +71,17 @@ class ClearingModel:
                 self._add_stage(forecast(inputs, 0.0 if scenarios else 1.0))
             for scenario in scenarios:
                 self._add_stage(scenario)
-            self._carry_charge()
+            if day_ahead:
+                self._carry_charge()
             first, *dispatches = self.m.compile([first_stage_cost, *(stage.ledger.cost for stage in self.stages)])
 
         self.lines = LineLimits(self.grid, [stage.balance for stage in self.stages], self.m.column_count)
         weights = np.array([stage.outlook.probability for stage in self.stages])
+        # The day-ahead schedule has no cost of its own, and unless ramping ties the scenarios to it, it seldom matters.
+        idle = self.stages[0].rows if weights[0] == 0 and not any(plant.award for plant in self.plants) else slice(0)
         self.program = replace(
             first,
+            hints=replace(first.hints, dispensable=np.arange(self.m.row_count)[idle]),
             cost=first.cost + weights @ [each.cost for each in dispatches],
             offset=first.offset + float(weights @ [each.offset for each in dispatches]),
             lazy=self.lines,
@@ -171,20 +175,15 @@ class ClearingModel:
         )
 
     def _carry_charge(self) -> None:
-        import os
-
-        mode = os.environ.get("CARRY", "none")
-        real = [stage for stage in self.stages if stage.outlook.probability]
+        """Once for the expected dispatch: that tightens the bound nearly as much as once for each scenario."""
+        weighed = [(stage.outlook.probability, stage.storages) for stage in self.stages if stage.outlook.probability]
         for index, store in enumerate(self.stores):
-            if store.route and mode == "mean":
+            if store.route:
                 gain = {
-                    slot: sum(stage.outlook.probability * stage.storages[index].gain[slot] for stage in real)
+                    slot: sum(probability * storages[index].gain[slot] for probability, storages in weighed)
                     for slot in store.modes.slots
                 }
                 store.route.carry_charge(self.m, gain, self.horizon.dt)
-            if store.route and mode == "each":
-                for stage in real:
-                    store.route.carry_charge(self.m, stage.storages[index].gain, self.horizon.dt)
 
     def _stop_if_told(self) -> None:
         if self._clock.expired():

@@ -48,7 +48,8 @@ class Plant:
     def dispatch(self, ledger: Ledger, day_ahead: PlantDispatch | None) -> PlantDispatch:
         m, settings = self._m, self._settings
         offered_mw = max((offer.up_to_mw for offer in self._offers), default=np.inf)
-        generation = Generation(m, self.commitment, bool(settings.spinning_reserve_mw.any()), offered_mw)
+        kinks = self._power_cost.kinks + (self.emission.kinks if settings.emission_cap is not None else [])
+        generation = Generation(m, self.commitment, bool(settings.spinning_reserve_mw.any()), offered_mw, kinks)
         ledger.inject(self.unit.bus, generation.output)
         ledger.cost += generation.amounts(self._power_cost)
         if settings.emission_cap is not None:

@@ -87,8 +87,8 @@ class UnitModel:
         self.unit, self.dt, periods = kind.unit, kind.horizon.dt, kind.horizon.periods
         self._commitment = Commitment(m, kind.horizon, kind.unit, kind.tiers)
         self.commitment_columns = m.column_count
-        self._generation = Generation(m, self._commitment)
         self._curve = cost_curve(kind.unit, (), kind.segments, periods)
+        self._generation = Generation(m, self._commitment, kinks=self._curve.kinks)
         cost = [*self._commitment.cost, *self._generation.amounts(self._curve)]
         self._floors = [m.require(m.total([output]) >= 0) for output in self._generation.output]
         self.program = m.minimise(cost)
