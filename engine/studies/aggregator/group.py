@@ -79,11 +79,17 @@ class GroupModel:
         return [x[columns] for columns in self.columns]
 
     def threat(self, solution: Solution) -> Threat:
-        """From the duals, trimmed so that rounding cannot take them outside the budgets."""
+        """From the duals, trimmed so that rounding cannot take them outside the budgets.
+
+        PV budget that the duals leave is shared out, which can only tighten the bound.
+        """
         shares = np.clip(solution.duals[np.array(self.price_rows)], 0, 1)
         shares *= np.minimum(self.uncertainty.price_budget / np.maximum(shares.sum(1, keepdims=True), 1e-12), 1)
         budgets = np.maximum(solution.duals[self.pv_rows], 0)
-        return Threat(shares, budgets * min(self.pv_budget / max(budgets.sum(), 1e-12), 1) / self.counts)
+        budgets *= min(self.pv_budget / max(budgets.sum(), 1e-12), 1)
+        has_pv = np.array([model.home.pv.any() for model in self.models])
+        spare = (self.pv_budget - budgets.sum()) / max(self.counts @ has_pv, 1)
+        return Threat(shares, budgets / self.counts + spare * has_pv)
 
 
 def plans_of(models: list[HouseholdModel], solutions: list[Vector], points: int) -> list[Plan]:

@@ -55,7 +55,7 @@ class HouseholdModel:
         self.sunny = (home.pv > 0) & (uncertainty.points > 1)
         shortfalls = uncertainty.shortfalls(home)[: None if self.sunny.any() else 1]
         outputs = home.pv * (1 - self.settings.pv_deviation * shortfalls)
-        self.points = [self._point(outputs[0], np.ones_like(self.sunny))]
+        self.points = [self._point(home.pv, np.ones_like(self.sunny))]
         self._first_of_rule = m.column_count
         self.points += [self._point(pv, self.sunny) for pv in outputs[1:]]
         self.selling = self._add_directions()
@@ -132,9 +132,6 @@ class HouseholdModel:
             (home.battery.charge_kw if home.battery else 0.0, self.charge),
         ]
         """The loads beyond the ordinary one, each with its most."""
-        if home.battery:  # (4.19): the battery serves the home alone.
-            uses = [(-home.load, self.discharging), (-1, self.rebound), (-1, self.car_charge)]
-            self.m.require([(1, self.discharge), *uses], upper=0)
         comfort: Series = home.row.shift_comfort * self.horizon.dt * self.settings.rebound_weight
         return [*value, (comfort, self.rebound)]
 
@@ -153,6 +150,10 @@ class HouseholdModel:
         supply = [(1, purchase), (-1, sale), (-1, spill), (1, self.discharge)]
         uses = [(-1, compensation), *((-1, extra) for _, extra in self.extras)]
         m.require([*supply, *reduced, *uses], home.load - pv, home.load - pv, where)  # (4.13), (4.14)
+
+        if home.battery and pv is home.pv:  # (4.19): the battery serves only what PV leaves of the home's load.
+            needs = [(pv - home.load, self.discharging), (-1, self.rebound), (-1, self.car_charge), (-1, spill)]
+            m.require([(1, self.discharge), *needs], upper=0)
 
         # (4.12): in an event the grid supplies no more than what is left of the ordinary load.
         for on in (on for on in (self.curtailing, self.shifting) if on is not self.none):

@@ -28,6 +28,8 @@ from engine.studies.aggregator.results import add_tables
 
 ROUNDS = ((30, 2.0), (90, 0.5), (270, 0.1))
 """The size of a group, and a household's gap as a multiple of mip_gap. Many households have no gap at all."""
+_SAMPLED_GROUPS = 12
+"""So many groups are enough to find the first threat."""
 
 
 class Decomposition:
@@ -39,7 +41,8 @@ class Decomposition:
         self.best: Accounts | None = None
         self.guarantee, self.bound = -math.inf, math.inf
         self.stuck: list[int] = []
-        self.threat = Threat(np.zeros((2, inputs.periods)), np.zeros(len(self.homes)))
+        self.even_shares = self.uncertainty.pv_budget_each * np.array([home.pv.any() for home in self.homes])
+        self.threat = Threat(np.zeros((2, inputs.periods)), self.even_shares)
 
     @property
     def outcome(self) -> Outcome:
@@ -54,7 +57,8 @@ class Decomposition:
     def run(self) -> None:
         if self.settings.method == "decomposed":
             if self.uncertainty.price_budget:
-                self._relax(self._groups(ROUNDS[0][0]))
+                groups = self._groups(ROUNDS[0][0])
+                self._relax(groups[:: math.ceil(len(groups) / _SAMPLED_GROUPS)])
             for number, (size, looseness) in enumerate(ROUNDS, 1):
                 if not self.done:
                     self._round(self._groups(size), looseness * self.settings.mip_gap, number)
@@ -84,7 +88,7 @@ class Decomposition:
         """A mean of price moves within a budget is within it, and the groups' PV budgets add up to the whole."""
         if replies:
             sizes = [sum(self.homes[index].row.count for index in group) for group, _ in replies]
-            budgets = np.zeros(len(self.homes))
+            budgets = self.even_shares.copy()
             for group, answer in replies:
                 budgets[group] = answer.threat.pv_budgets
             self.threat = Threat(np.average([answer.threat.price_shares for _, answer in replies], 0, sizes), budgets)

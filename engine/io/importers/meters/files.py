@@ -45,9 +45,8 @@ class MeterFile:
 
 
 def read_meters(path: Path, time_zone: str = "", day_first: bool | None = None) -> MeterFile:
-    table = read_table(path)
-    is_citylearn = all(table.find(key) is not None for key in _CALENDAR)
-    file = series_of(_dated(table), "", None) if is_citylearn else series_of(table, time_zone, day_first)
+    is_citylearn = "day_type" in first_text(path).partition("\n")[0]
+    file = series_of(_dated(_undated(path))) if is_citylearn else series_of(read_table(path), time_zone, day_first)
     found, notes = dict(file.series), list(file.notes)
     if ausgrid := {name.upper(): series for name, series in found.items() if name.upper() in ("GC", "GG", "CL")}:
         notes.append("GC is read as load and GG as PV, both as mean kW over each interval.")
@@ -91,6 +90,19 @@ def _without_dark_days(series: TimeSeries) -> TimeSeries:
     return replace(series, values=np.where(np.bincount(day, series.values > 0)[day] > 0, series.values, np.nan))
 
 
+def _undated(path: Path) -> Table:
+    """A CSV file whose first row is its header."""
+    file = read_delimited(path)
+    (_, headers), *rows = ((number, row) for number, row in enumerate(file.rows, 1) if any(row))
+    table = Table(path.name, [header.strip() for header in headers], decimal_mark="." * (file.separator == ","))
+    for number, row in rows:
+        if any(row[len(headers) :]):
+            raise CaseError(f"{path.name}, row {number}: there are more cells than headers. Correct the row.")
+        table.rows.append([*row, *[None] * (len(headers) - len(row))])
+        table.places.append(("", number))
+    return table
+
+
 def _numbers(table: Table, index: int) -> list[float]:
     cells = table.column(index)
     read, numbers = NumberReader(Field(Kind.NUMBER, ""), cells, table.decimal_mark), []
@@ -104,7 +116,9 @@ def _numbers(table: Table, index: int) -> list[float]:
 
 def _dated(table: Table) -> Table:
     """CityLearn's rows have a month, a weekday and the hour at which they end, but no date."""
-    indexes = [table.find(key) or 0 for key in _CALENDAR]
+    indexes = [index for key in _CALENDAR if (index := table.find(key)) is not None]
+    if len(indexes) < len(_CALENDAR) or not table.rows:
+        raise CaseError(f"{table.file} needs rows with a month, an hour and a day_type, or else with time stamps.")
     months, hours, weekdays = (np.array(_numbers(table, index)) for index in indexes)
     if len(skips := np.flatnonzero(hours != (hours[0] - 1 + np.arange(len(hours))) % 24 + 1)):
         message = "the hours must run from 1 to 24 with no row missing. Add the row, and leave its readings blank."
@@ -140,9 +154,7 @@ def _homes_beside(path: Path) -> dict[str, dict[str, float]]:
         raise CaseError(f"Both {lists[0].name} and {lists[1].name} list homes. Keep one beside {path.name}.")
     if not lists:
         return {}
-    headers, *rows = (row for row in read_delimited(lists[0]).rows if any(row))
-    cells: list[list[Cell]] = [[*row, *[None] * (len(headers) - len(row))] for row in rows]
-    table = Table(lists[0].name, headers, cells, [("", number + 2) for number in range(len(rows))])
+    table = _undated(lists[0])
     wanted = ("pv_kw", "battery_kwh", "battery_kw", "battery_efficiency")
-    columns = {header: _numbers(table, index) for index, header in enumerate(headers) if header in wanted}
-    return {name_of(row[0]): {name: values[i] for name, values in columns.items()} for i, row in enumerate(rows)}
+    columns = {header: _numbers(table, index) for index, header in enumerate(table.headers) if header in wanted}
+    return {name_of(row[0]): {name: values[i] for name, values in columns.items()} for i, row in enumerate(table.rows)}

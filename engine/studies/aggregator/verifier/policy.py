@@ -1,5 +1,7 @@
 """The case and the result's rules as arrays by household and period."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from engine.case.inputs import grouped
@@ -87,14 +89,14 @@ class Policy:
         audit.equal(points[-1][0], self.pv * (1 - self.settings.pv_deviation * self.reach), "PV at its last point")
         for name in FOLLOWING:
             audit.equal(points[0][1][name], forecast[name], f"{name} at the rule's first point")
-        for (upper, _), (lower, _) in zip(points, points[1:], strict=False):
+        for (upper, _), (lower, _) in pairwise(points):
             audit.at_most(lower, upper, "the rule's PV rises to {value} kW from {limit}")
         return points
 
     def applied(self, pv: Array) -> Columns:
         """What an operator reads off the rules."""
         powers = dict(self.points[0][1])
-        for (upper, before), (lower, after) in zip(self.points, self.points[1:], strict=False):
+        for (upper, before), (lower, after) in pairwise(self.points):
             inside = (pv < upper) & (lower < upper)
             weight = np.minimum((upper - pv)[inside] / (upper - lower)[inside], 1)
             for name in FOLLOWING:
