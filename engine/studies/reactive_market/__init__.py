@@ -20,9 +20,9 @@ REACTIVE_MARKET = Study(
     charts=(
         Chart("prices", "Prices", deferred(_CHARTS, "prices")),
         Chart("voltages", "Voltages", deferred(_CHARTS, "voltages")),
-        Chart("capability", "Capability curves", deferred(f"{_HERE}.capability", "chart")),
         Chart("payments", "Payments", deferred(_CHARTS, "payments")),
         Chart("losses", "Losses", deferred(_CHARTS, "losses")),
+        Chart("capability", "Capability curves", deferred(f"{_HERE}.capability", "chart")),
     ),
     json=deferred(f"{_HERE}.digest", "json_keys"),
     digest=deferred(f"{_HERE}.digest", "digest"),

@@ -12,7 +12,7 @@ from engine.studies.study import Selection
 
 MOST_PANELS = 16
 MOST_IN_A_PANEL = 6
-_ACTIVE, _REACTIVE = Axis("Active power", "MW"), Axis("Reactive power", "MVAr")
+_ACTIVE, _REACTIVE = Axis("Active power", "MW"), Axis("Reactive", "MVAr")
 _SHAPE = "bus min_mw max_mw min_mvar max_mvar rated_mva synchronous_reactance_pu field_voltage_pu opportunity_mvar"
 
 

@@ -47,9 +47,9 @@ def _over_time(result: Result, stage: str, title: str, axis: Axis, column: str) 
             each.capitalize(),
             result.table("market", each)[column].to_numpy(dtype=float),
             style,
-            "" if each == stage else "reference",
+            "" if each == stage else "other",
         )
-        for each in result.stages
+        for each in sorted(result.stages, key=lambda each: each == stage)
     )
     return Plot(title, time.axis, axis, tuple(traces))
 
@@ -79,7 +79,7 @@ def prices(result: Result, stage: str) -> list[Plot]:
         ]
     return [
         _over_time(result, stage, "Uniform energy price", ENERGY_PRICE, "energy_price"),
-        _over_time(result, stage, "Average reactive price", REACTIVE_PRICE, "reactive_price"),
+        _over_time(result, stage, "Average reactive price", Axis("Price", REACTIVE_PRICE.unit), "reactive_price"),
     ]
 
 

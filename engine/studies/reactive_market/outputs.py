@@ -22,7 +22,7 @@ _SERVICE_PAYMENTS = tuple(Quantity(f"{name}_payment", f"{name.capitalize()} paym
 _COST = Quantity("cost", "Production cost", "$")
 
 FIGURES = (
-    _COST,
+    _COST,  # Only under the cost settlement, so that the first figure is always the objective.
     _PAYMENT,
     _ENERGY_PAYMENT,
     _REACTIVE_PAYMENT,

@@ -34,14 +34,15 @@ def result_of(
     voltages = result.table("voltages", outputs.DAY_AHEAD)["voltage_pu"]
     figures = {name: market[name].sum() for name in ("payment", "energy_payment", "reactive_payment")}
     figures |= {f"mean_{name}": market[name].mean() for name in ("energy_price", "reactive_price")}
-    figures["cost"] = result.table("dispatch", outputs.DAY_AHEAD)["cost"].sum()
+    if inputs.settings.settlement == "cost":
+        figures["cost"] = result.table("dispatch", outputs.DAY_AHEAD)["cost"].sum()
     figures["losses_mwh"] = market["losses_mw"].sum() * inputs.settings.period_hours
     figures |= {"lowest_voltage_pu": voltages[voltages > 0].min(), "highest_voltage_pu": voltages.max()}
     figures["mismatch_pu"] = max(part.mismatch_pu for part in parts)
     if outputs.REAL_TIME in stages:
         figures["real_time_payment"] = result.table("market", outputs.REAL_TIME)["payment"].sum()
     result.figures = {name: float(value) for name, value in figures.items()}
-    result.objective = result.figures["payment" if inputs.settings.settlement == "uniform" else "cost"]
+    result.objective = result.figures.get("cost", result.figures["payment"])
     return result
 
 

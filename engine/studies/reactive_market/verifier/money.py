@@ -143,12 +143,13 @@ def _check_totals(audit: Audit, state: State) -> None:
     voltages = state.voltages["voltage_pu"][0][state.live[0]]
     figures = {name: market[name][0].sum() for name in ("payment", "energy_payment", "reactive_payment")}
     figures |= {f"mean_{name}": market[name][0].mean() for name in ("energy_price", "reactive_price")}
-    figures |= {"cost": dispatch["cost"][0].sum(), "losses_mwh": market["losses_mw"][0].sum() * state.hours}
+    figures["losses_mwh"] = market["losses_mw"][0].sum() * state.hours
+    if state.inputs.settings.settlement == "cost":
+        figures["cost"] = dispatch["cost"][0].sum()
     figures |= {"lowest_voltage_pu": voltages.min(), "highest_voltage_pu": voltages.max()}
     if len(state.stages) > 1:
         figures["real_time_payment"] = market["payment"][1].sum()
     for name, due in figures.items():
         audit.equal(state.result.figures.get(name, np.nan), due, f"the figure {name}")
     objective = np.nan if state.result.objective is None else state.result.objective
-    due = figures["payment" if state.inputs.settings.settlement == "uniform" else "cost"]
-    audit.equal(objective, due, "the objective")
+    audit.equal(objective, figures.get("cost", figures["payment"]), "the objective")
