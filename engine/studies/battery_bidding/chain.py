@@ -53,7 +53,7 @@ def market_chain(case: Case, options: object, control: Control) -> Findings:
     runs = _clear_and_bid(case, control)
     if unfinished := _unfinished(CHAIN.title, case, runs):
         return unfinished
-    runs[AFTER] = run_case(_with_bids(runs[BEFORE].case, runs[BIDS]), _step(control, "Clearing with the bids"))
+    runs[AFTER] = run_case(_with_bids(runs[BEFORE].case, runs[BIDS]), _step(control, "Step 3"))
     if unfinished := _unfinished(CHAIN.title, case, runs):
         return unfinished
     comparison, profits = _comparison(runs[BEFORE], runs[AFTER]), _profits(runs)
@@ -64,7 +64,7 @@ def market_chain(case: Case, options: object, control: Control) -> Findings:
 def _step(control: Control, step: str) -> Control:
     return replace(
         control,
-        on_progress=lambda progress: control.on_progress(replace(progress, phase=step)),
+        on_progress=lambda progress: control.on_progress(replace(progress, phase=f"{step}: {progress.phase}")),
         on_schedule=None,
     )
 
@@ -73,7 +73,7 @@ def _clear_and_bid(case: Case, control: Control) -> dict[str, Result]:
     market = _market(cast(BiddingInputs, inputs_of(case)), control)
     if not market.verified or control.cancelled():
         return {BEFORE: market}
-    return {BEFORE: market, BIDS: run_case(with_prices(case, market), _step(control, "Bidding"))}
+    return {BEFORE: market, BIDS: run_case(with_prices(case, market), _step(control, "Step 2"))}
 
 
 def _unfinished(title: str, case: Case, runs: dict[str, Result]) -> Findings | None:
@@ -109,7 +109,7 @@ def _market(inputs: BiddingInputs, control: Control) -> Result:
             )
             for battery in strangers
         )
-    return verified(saved) if saved and saved.solved else run_case(market, _step(control, "Clearing both markets"))
+    return verified(saved) if saved and saved.solved else run_case(market, _step(control, "Step 1"))
 
 
 def _prices_at(market: Result, bus: str) -> dict[Product, Series]:

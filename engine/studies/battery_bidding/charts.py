@@ -59,7 +59,8 @@ def _bids(view: _View, reactive: bool) -> list[Plot]:
             time.trace(product.market_title, view.values("bids", product.bid)[list(rows)].sum(axis=0), "bar")
             for product in products
         )
-        plots.append(Plot(f"{name}: sales above zero, purchases below", time.axis, Axis("Bid", unit), bids))
+        title = f"{name}: {'reactive power' if reactive else 'energy'} sold (+) and bought (-)"
+        plots.append(Plot(title, time.axis, Axis("Bid", unit), bids))
     return plots
 
 
