@@ -15,7 +15,7 @@ from engine.io.saving import new_case
 from engine.resources import samples
 from engine.run import check, run_analysis, verified
 from engine.studies.capacity_market import CAPACITY_MARKET, charts
-from tests.capacity_market.cases import cleared, three_deep
+from tests.capacity_market.cases import area, auction, cleared, three_deep
 
 
 def test_on_the_sample_upgrade_cost_falls_to_zero():
@@ -63,3 +63,11 @@ def test_nothing_about_periods_is_offered():
 @pytest.mark.parametrize(("header", "factor"), [("Price ($/MW-day)", 1), ("price ($/kW-day)", 1000)])
 def test_a_header_may_give_the_price_unit(header, factor):
     assert meaning_of(header, CAPACITY_MARKET.table("generation_offers").fields).factor == factor
+
+
+def test_a_long_supply_curve_is_thinned_but_still_meets_the_clearing_point():
+    case = auction([area("A")], {"A": [(0, 3000), (3000, 0)]}, [("A", 1, price) for price in range(3000)])
+    supply, _, point = charts.supply_and_demand(cleared(case), "")[0].traces
+    assert len(supply.x) < 1000
+    assert (supply.x[-1], *point.x, *point.y) == (3000, 1500, 1500)
+    assert supply.y[supply.x == 1500].tolist() == [1499, 1500]

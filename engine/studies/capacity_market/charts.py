@@ -13,14 +13,13 @@ from engine.studies.capacity_market.inputs import PRICE, AuctionInputs
 from engine.studies.study import Selection
 
 _CAPACITY, _PRICE = Axis("Capacity", "MW"), Axis("Price", PRICE)
+_MOST_CORNERS = 600
 
 
 def prices(result: Result, stage: str) -> list[Plot]:
     table = result.table("prices")
     areas, x = Axis("Area", names=tuple(table["area"])), np.arange(len(table), dtype=float)
-    system = Trace(
-        "System price", x[[0, -1]] + [-0.5, 0.5], np.full(2, result.figures["system_price"]), role="reference"
-    )
+    system = Trace("System price", x, np.full(len(x), result.figures["system_price"]), "step", "reference")
     plots = [Plot("Price by area", areas, _PRICE, (_bars(table, "Area price", "price"), system))]
     for title, name, column in (
         ("Price of meeting the reliability floor, on top of the area price", "Floor price", "floor_price"),
@@ -70,13 +69,20 @@ def supply_and_demand(result: Result, stage: str) -> list[Plot]:
         supply = np.vstack([[0, 0], steps, [steps[-1, 0], top]]) + np.array([imports, 0])
         trade = f", {'importing' if imports > 0 else 'exporting'} {abs(imports):,.0f} MW" if abs(imports) >= 0.5 else ""
         traces = (
-            _line("Supply with net imports", supply),
+            _line("Supply with net imports", _thinned(supply, point[0, 0])),
             _line("Demand", demand),
             Trace("Clearing point", point[:, 0], point[:, 1], "points", "alert"),
         )
         title = f"{auction.names[area]}: {point[0, 0]:,.0f} MW at {price[area]:,.2f}{trade}"
         plots.append(Plot(title, _CAPACITY, _PRICE, traces))
     return plots
+
+
+def _thinned(corners: Values, cleared_mw: float) -> Values:
+    """A very long staircase keeps every step only around the clearing point."""
+    number = np.arange(len(corners))
+    near = np.abs(number - np.searchsorted(corners[:, 0], cleared_mw)) < _MOST_CORNERS / 4
+    return corners[near | (number[::-1] % (len(corners) // _MOST_CORNERS + 1) == 0) | (number == 0)]
 
 
 def _line(name: str, corners: Values) -> Trace:
