@@ -184,9 +184,13 @@ class InfoGapPlanner(Planner):
             reach = min(max(spare / exposure, 0.0), 1.0) if exposure > 1e-9 else float(spare >= -1e-9)
             yield max(reach, theta), schedule
             if reach <= theta + 1e-10:
-                return
+                break
             theta = reach
             schedule = self.apart.best(prices - theta * np.abs(prices), least)
+        if least is None and theta < 1:  # Selling nothing may tie with the target, and then withstands any fall.
+            lowest = self._exact(prices - np.abs(prices))
+            if lowest.objective >= target - 1e-9:
+                yield 1.0, lowest.schedule
 
     def _plan(self) -> Plan:
         forecast = self.band.forecast

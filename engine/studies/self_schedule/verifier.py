@@ -39,7 +39,7 @@ def worst_loss(method: str, robustness: float, band: Band, sold_mwh: Array) -> f
         return budget * float(losses.max())
     if method == "ellipsoidal":
         square = losses @ losses if band.covariance is None else sold_mwh @ band.covariance @ sold_mwh
-        return radius * math.sqrt(max(square, 0))
+        return radius * math.sqrt(max(float(square), 0))
     if method == "box_polyhedral":
         return float(min(budget * level + np.maximum(losses - level, 0).sum() for level in (0, *losses)))
     falling = np.sort(losses)[::-1]
