@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 
-INFEASIBLE = "No schedule can meet all of the case's limits."
+INFEASIBLE = "No solution can meet all of the case's limits."
 
 
 @dataclass(eq=False)

@@ -23,8 +23,8 @@ _GOOD, _CAUTION, _BAD = ("#d9f0e6", "#00563f"), ("#fdf3cf", "#6b4b00"), ("#c0000
 _STATUS = {
     "optimal": "Optimal: proved to be within the gap of the best.",
     "feasible": "Feasible, but not proved to be the best.",
-    "infeasible": "Infeasible: no schedule can meet all of the case's limits.",
-    "no_solution": "No schedule was found.",
+    "infeasible": "Infeasible: no solution can meet all of the case's limits.",
+    "no_solution": "No solution was found.",
 }
 
 
@@ -116,7 +116,7 @@ class Summary:
         if warnings:
             status += f" See the {len(warnings):,} warnings below." if warnings[1:] else " See the warning below."
         if alarm := alarm_for(result):
-            self.banner(f"{alarm} The schedule has not passed the independent check.", _BAD)
+            self.banner(f"{alarm} The result has not passed the independent check.", _BAD)
         elif result.solved:
             self.banner(f"Verified. {status}", _GOOD if result.status == "optimal" else _CAUTION)
         else:
@@ -138,7 +138,7 @@ class Summary:
         self.line("Verified", "yes" if result.verified else "NO", "Limits and objective rechecked without the model.")
         for label, value, remark, form in (
             ("Objective", result.objective, "", "#,##0.00"),
-            ("Bound", result.bound, "No schedule can do better than this.", "#,##0.00"),
+            ("Bound", result.bound, "No solution can do better than this.", "#,##0.00"),
             ("Gap", result.gap, "The most by which the objective could still improve.", "0.000%"),
             ("Time", result.seconds, "s", "#,##0.0"),
         ):

@@ -11,6 +11,7 @@ from engine.plots import Axis
 from gui.theme import Theme
 
 _WIDEST_NAME = 150
+_LEAST_SLOT = 24
 _STRIDES = (1, 2, 3, 4, 6, 12, 24, 48, 96, 168)
 """Steps that divide a day or a week."""
 
@@ -20,6 +21,9 @@ class ChartAxis(pg.AxisItem):
         """`whole` keeps the ticks to the whole numbers in a range, as for periods."""
         self._metrics = QFontMetrics(font)
         self._axis, self._names = axis, axis.names
+        self.may_stagger = False
+        """Whether names that would collide go on two lines in turn, as those of bars must all be read."""
+        self._staggered_width = 0
         self._whole = (0, len(axis.names) - 1) if axis.names else whole
         longest = sorted(axis.names, key=len)[-10:]
         self.name_width = max((self._metrics.horizontalAdvance(self._short(name)) for name in longest), default=0)
@@ -40,8 +44,8 @@ class ChartAxis(pg.AxisItem):
         if (text := html.escape(Axis(label, self._axis.unit).title)) != self.labelText:
             self.setLabel(text)
 
-    def _short(self, name: str) -> str:
-        return self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, _WIDEST_NAME)
+    def _short(self, name: str, width: int = _WIDEST_NAME) -> str:
+        return self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, width)
 
     def boundingRect(self) -> QRectF:
         """pyqtgraph drops a label that reaches outside this, as one at either end does."""
@@ -57,7 +61,11 @@ class ChartAxis(pg.AxisItem):
             digits = self._metrics.horizontalAdvance(f"{max(abs(low), abs(high)):,.0f}")
             room = digits + (18 if self._whole else 50) if across else 2.2 * self._metrics.height()
         least = (high - low) * room / size
-        if self._whole:
+        slot = size / (high - low)
+        self._staggered_width = int(2 * slot) - 6 if self.may_stagger and least > 1 and slot >= _LEAST_SLOT else 0
+        if self._staggered_width:
+            step = 1.0
+        elif self._whole:
             step = float(next((stride for stride in _STRIDES if stride >= least), _round_step(least)))
         else:
             step = _round_step(least)
@@ -65,6 +73,8 @@ class ChartAxis(pg.AxisItem):
         return [(step, [tick for tick in ticks if not self._whole or self._whole[0] <= tick <= self._whole[1]])]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        if width := self._staggered_width:
+            return ["\n" * (index % 2) + self._short(self._names[index], width) for index in map(round, values)]
         if self._names:
             return [self._short(self._names[round(value)]) for value in values]
         decimals = max(0, -math.floor(math.log10(spacing) + 1e-9))

@@ -59,7 +59,8 @@ class Panel(Canvas):
         self.y_axis = ChartAxis("left", plot.y, None, self.font(), colours)
         if not plot.heat_map:
             self.y_axis.setGrid(255)
-        self.x_axis.setHeight(2 * self.fontMetrics().height() + 14)
+        self.x_axis.may_stagger = len(plot.x.names) > 4 and any(trace.style == "bar" for trace in plot.traces)
+        self.x_axis.setHeight((2 + self.x_axis.may_stagger) * self.fontMetrics().height() + 14)
         layout = pg.GraphicsLayout()
         layout.setContentsMargins(8, 8, 24, 6)
         layout.setSpacing(0)

@@ -24,9 +24,9 @@ class Verdict:
 
 def verdict_of(result: Result, early: bool = False) -> Verdict:
     if result.status == "infeasible":
-        return Verdict("error", "Infeasible", "No schedule can meet all of the case's limits.")
+        return Verdict("error", "Infeasible", "No solution can meet all of the case's limits.")
     if not result.solved:
-        return Verdict("error", "No solution", "The solve ended before it found a schedule.")
+        return Verdict("error", "No solution", "The solve ended before it found one.")
     if not result.verified:
         return Verdict("error", "Failed verification", "This result breaks the case's own rules. Do not rely on it.")
     gap = "no proved gap" if result.gap is None else f"gap {result.gap:.2%}"
@@ -35,7 +35,7 @@ def verdict_of(result: Result, early: bool = False) -> Verdict:
         return Verdict("warning", f"Best so far, verified, {gap}", f"The solver is looking for a better one. {checked}")
     if result.status == "optimal":
         return Verdict("good", f"Optimal, verified, {gap}", checked)
-    return Verdict("warning", f"Feasible, verified, {gap}", f"A better schedule may exist. {checked}")
+    return Verdict("warning", f"Feasible, verified, {gap}", f"A better solution may exist. {checked}")
 
 
 def figure_text(quantity: Quantity, value: float) -> str:

@@ -288,3 +288,11 @@ def test_any_traces_draw_within_the_view(draw, series):
     low, high = panel.box.viewRange()[1]
     assert all(low <= y <= high for style, ys in series for y in ys if style != "stack" and np.isfinite(y))
     assert np.isfinite(high - low) and isinstance(hover(panel, 1, 1), list)
+
+
+def test_every_bar_keeps_its_name_on_two_lines_when_crowded(draw):
+    names = tuple(f"Delivery area {number}" for number in range(14))
+    bars = Trace("Price", np.arange(14.0), np.ones(14), "bar")
+    axis = draw(Plot("Prices", Axis("Area", names=names), Axis("Price"), (bars,))).x_axis
+    ((_, ticks),) = axis.tickValues(-0.5, 13.5, 1000)
+    assert axis.tickStrings(ticks, 1, 1) == ["\n" * (number % 2) + name for number, name in enumerate(names)]
