@@ -3,15 +3,12 @@
 import math
 from collections.abc import Callable
 
-from engine.solving.highs import Branching, Clock, LinearSolver, Stopped
+from engine.solving.highs import NO_HEURISTICS, Branching, Clock, LinearSolver, Stopped
 from engine.solving.program import Program, Vector, relative_gap
 
 # On a program this small, these cost more time than they save.
 _LEAN = {
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
+    **NO_HEURISTICS,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,

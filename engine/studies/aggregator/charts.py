@@ -76,10 +76,10 @@ def day_of(result: Result, name: str) -> list[Plot]:
     traces = (ordinary, *_parts(time, rows), time.trace("At the meter", _net(rows), role="reference"))
     plots = [Plot(f"The day of {name}", time.axis, _POWER, traces)]
     stores = (SCHEDULED["energy"], SCHEDULED["car_energy"])
-    stored = tuple(
-        Trace(c.label, time.edges[1:], rows[c.name].to_numpy(dtype=float)) for c in stores if rows[c.name].any()
+    stored = tuple(time.trace(c.label, rows[c.name].to_numpy(dtype=float)) for c in stores if rows[c.name].any())
+    return plots + [Plot("Stored energy at the end of each period", time.axis, Axis("Energy", "kWh"), stored)] * bool(
+        stored
     )
-    return plots + [Plot("Stored energy", time.axis, Axis("Energy", "kWh"), stored)] * bool(stored)
 
 
 def rule(result: Result, stage: str) -> list[Plot]:
@@ -106,7 +106,8 @@ def spread(result: Result, stage: str) -> list[Plot]:
 
 def spread_of(result: Result, outcomes: "pd.DataFrame", what: str) -> list[Plot]:
     share = 100 * (np.arange(len(outcomes)) + 0.5) / len(outcomes)
-    planned = "Guarantee" if result.figures["price_loss"] or len(result.table("rules")) else "At the forecast"
+    guarded = result.figures["price_loss"] or len(result.table("rules"))
+    planned = "Guarantee, if within the budgets and PV is not above its forecast" if guarded else "At the forecast"
     plots = []
     for name, label, mark, level in (
         ("objective", "Objective", planned, result.objective),

@@ -40,6 +40,7 @@ EARNINGS = (
 )
 
 FIGURES = (
+    Quantity("guarantee", "Guarantee", "$"),
     Quantity("cash_profit", "Cash profit at the forecast", "$"),
     *EARNINGS,
     Quantity("price_loss", "Worst loss to prices", "$"),

@@ -49,6 +49,7 @@ def add_tables(result: Result, accounts: Accounts) -> None:
     figures = {name: accounts.total(values) for name, values in earnings.items()}
     figures |= {
         "cash_profit": sum(figures[name] for name in CASH),
+        "guarantee": worst.guarantee,
         "price_loss": worst.price_loss,
         "pv_loss": worst.pv_loss,
         "reduced_kwh": accounts.dt * accounts.total(forecast["curtailed"] + plan["shifted"]),

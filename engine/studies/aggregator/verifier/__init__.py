@@ -39,6 +39,7 @@ def _check(audit: Audit, inputs: AggregatorInputs, result: Result) -> None:
     claimed = np.nan if result.objective is None else result.objective
     guarantee, worst = worst_case(policy)
     audit.equal(claimed, guarantee, "the guaranteed objective", size=policy.count.sum())
+    audit.equal(result.figures.get("guarantee", np.nan), guarantee, "the figure guarantee", size=policy.count.sum())
     outcomes: list[tuple[str, Outcome]] = [("in the worst case, ", worst)]
     random = np.random.default_rng(0)
     for number in range(SAMPLES if policy.price_budget else 0):
