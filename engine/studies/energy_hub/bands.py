@@ -136,8 +136,9 @@ def _conclusion(inputs: HubInputs, forecast: float, estimates: dict[str, _Estima
 def _tables(inputs: HubInputs, estimates: dict[str, _Estimate]) -> dict[str, pd.DataFrame]:
     profits = [(method, each.solves, *map(float, each.profit)) for method, each in estimates.items()]
     tables = {"Profit": pd.DataFrame(profits, columns=["Method", "Solves", "Mean ($)", "Standard deviation ($)"])}
-    items = (inputs.hub, inputs.buses, inputs.lines, inputs.hub_chp, inputs.hub_boilers, inputs.hub_batteries)
-    for (title, (_, _, unit)), rows in zip(_FOLLOWED.items(), (*items, inputs.hub_water), strict=True):
+    sheets = ("hub", "buses", "lines", "hub_chp", "hub_boilers", "hub_batteries", "hub_water")
+    for (title, (_, _, unit)), sheet in zip(_FOLLOWED.items(), sheets, strict=True):
+        rows = getattr(inputs, sheet)
         names = np.repeat([row.name for row in rows], inputs.periods)
         frame = pd.DataFrame({"Name": names, "Period": np.tile(np.arange(1, inputs.periods + 1), len(rows))})
         for method, each in estimates.items():

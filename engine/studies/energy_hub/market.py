@@ -62,7 +62,9 @@ class Market:
         cost, lower, upper = weight * self.program.cost, self.program.lower.copy(), self.program.upper.copy()
         cost[self._hub], lower[self._hub], upper[self._hub] = bid, low, high
         found = self._solver.solve(replace(self.program, cost=cost, lower=lower, upper=upper), clock)
-        return found and Cleared(found.x[self._hub], (self._prices * self._accepted(found)).sum(axis=0), found)
+        if found is None:
+            return None
+        return Cleared(found.x[self._hub], (self._prices * self._accepted(found)).sum(axis=0), found)
 
     def _accepted(self, solution: Solution) -> Matrix:
         return solution.x[self._blocks].reshape(self._prices.shape)

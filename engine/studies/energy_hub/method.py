@@ -11,7 +11,7 @@ from engine.result import INFEASIBLE, Result
 from engine.solving.diagnosis import explain
 from engine.solving.diving import dive_first
 from engine.solving.highs import Clock, Stopped
-from engine.solving.program import Solution, Vector
+from engine.solving.program import Mask, Solution, Vector
 from engine.solving.reporting import nothing_found, progress_of, result_of
 from engine.solving.search import Outcome
 from engine.studies.energy_hub.inputs import PRICE_TAKER, HubInputs
@@ -64,7 +64,7 @@ class Bidding:
                 steps = [*steps, Step(steps[-1].to_mw, steps[-1].to_mw, floor)]
             self.steps.append(within(steps, inputs.hub[0].transformer_mw))
 
-    def _limit(self, setting: str, needed: Series, why: str) -> float:
+    def _limit(self, setting: str, needed: Mask, why: str) -> float:
         value = getattr(self.inputs.settings, setting)
         if value is None and needed.any():
             message = (

@@ -65,8 +65,12 @@ def _corners(market: Market, least: Series, most: Series, clock: Clock) -> list[
 
 def within(steps: list[Step], limit_mw: float) -> list[Step]:
     """The steps, cut to what the transformer can carry."""
+
+    def cut(mw: float) -> float:
+        return float(min(max(mw, -limit_mw), limit_mw))
+
     return [
-        Step(*np.clip([step.from_mw, step.to_mw], -limit_mw, limit_mw).tolist(), step.price)
+        Step(cut(step.from_mw), cut(step.to_mw), step.price)
         for step in steps
         if step.from_mw <= limit_mw + EDGE_MW and step.to_mw >= -limit_mw - EDGE_MW
     ]

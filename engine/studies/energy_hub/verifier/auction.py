@@ -1,6 +1,6 @@
 """The market written a second time, on bus angles and flows where the model uses shift factors."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,7 +26,7 @@ class Party:
     prices: Array
 
     @staticmethod
-    def of(bus: str, base: Array, top: Array, ends: list[tuple[ArrayLike, ArrayLike]]) -> "Party":
+    def of(bus: str, base: Array, top: Array, ends: Sequence[tuple[ArrayLike, ArrayLike]]) -> "Party":
         """From each block's upper end and price, in order. The last block reaches the top."""
         edges = [base, *(np.clip(np.asarray(end), base, top) for end, _ in ends[:-1]), top]
         return Party(bus, base, np.diff(edges, axis=0), np.array([np.broadcast_to(p, len(base)) for _, p in ends]))
@@ -42,7 +42,7 @@ def parties_of(inputs: HubInputs) -> Iterator[Party]:
     """The units, the renewables and the loads."""
     ones, settings = np.ones(inputs.periods), inputs.settings
     offers = grouped(sorted(inputs.offers, key=lambda offer: offer.up_to_mw), "unit")
-    ends: list[tuple[ArrayLike, ArrayLike]]
+    ends: Sequence[tuple[ArrayLike, ArrayLike]]
     for unit in inputs.units:
         least, top = unit.min_mw if unit.must_run or unit.min_mw < 0 else 0.0, unit.max_mw * ones
         if unit.name in offers:
