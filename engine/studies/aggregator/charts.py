@@ -89,7 +89,7 @@ def rule(result: Result, stage: str) -> list[Plot]:
         return []
     most = rules.groupby(["household", "period"], sort=False)[["purchase_kw", "sale_kw", "pv_kw"]].max()
     sharpness = most[["purchase_kw", "sale_kw"]].min(axis=1) + 1e-6 * most["pv_kw"]
-    name, period = most.index[sharpness.argmax()]
+    name, period = most.index[int(sharpness.argmax())]
     rows = rules[(rules["household"] == name) & (rules["period"] == period)].sort_values("pv_kw")
     pv = rows["pv_kw"].to_numpy(dtype=float)
     traces = tuple(

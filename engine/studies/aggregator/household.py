@@ -146,13 +146,13 @@ class HouseholdModel:
         m.require([(1, compensation), (-1, curtailed)], upper=0, where=own_supply)  # (4.20)
         m.require([(1, compensation), (-pv, self.curtailing), (-1, self.discharge)], upper=0, where=own_supply)
 
-        reduced = [(1, curtailed), (1, self.shifted)]
-        supply = [(1, purchase), (-1, sale), (-1, spill), (1, self.discharge)]
-        uses = [(-1, compensation), *((-1, extra) for _, extra in self.extras)]
+        reduced: Terms = [(1, curtailed), (1, self.shifted)]
+        supply: Terms = [(1, purchase), (-1, sale), (-1, spill), (1, self.discharge)]
+        uses: Terms = [(-1, compensation), *((-1, extra) for _, extra in self.extras)]
         m.require([*supply, *reduced, *uses], home.load - pv, home.load - pv, where)  # (4.13), (4.14)
 
         if home.battery and pv is home.pv:  # (4.19): the battery serves only what PV leaves of the home's load.
-            needs = [(pv - home.load, self.discharging), (-1, self.rebound), (-1, self.car_charge), (-1, spill)]
+            needs: Terms = [(pv - home.load, self.discharging), (-1, self.rebound), (-1, self.car_charge), (-1, spill)]
             m.require([(1, self.discharge), *needs], upper=0)
 
         # (4.12): in an event the grid supplies no more than what is left of the ordinary load.
@@ -160,7 +160,7 @@ class HouseholdModel:
             if home.battery or pv.any():
                 m.require([(1, purchase), *reduced, (most_extra, on)], upper=home.load + most_extra, where=where)
             for most, extra in self.extras:
-                own = [] if extra is self.charge else [(-1, self.discharge)]
+                own: Terms = [] if extra is self.charge else [(-1, self.discharge)]
                 m.require([(1, extra), (most - pv, on), *own], upper=most, where=where & (most > pv))
 
         price, dt, export = settings.market_price, self.horizon.dt, home.row.export_price
