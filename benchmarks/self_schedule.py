@@ -1,7 +1,7 @@
 """The self-schedule on NYISO's prices for New York City: the speed of offer curves, and the back-test.
 
 python -m benchmarks.self_schedule speed [--blocks 100] [--every 5] [--methods box polyhedral]
-python -m benchmarks.self_schedule back-test [--blocks 20] [--days 4]
+python -m benchmarks.self_schedule back-test [--blocks 10] [--days 1]
 """
 
 import argparse
@@ -28,7 +28,6 @@ from engine.studies.self_schedule.units import Company, model_of
 
 PRICES = ROOT.parent / "shared" / "data" / "prices" / "nyiso" / "nyc_dam_hourly_2010_2019.csv"
 DISSERTATION_DAYS = ("2014-01-18", "2014-04-14", "2014-07-07")
-FIRST_DAYS = (*DISSERTATION_DAYS, "2014-10-13")
 
 
 def nyiso_case(prices: Path) -> Case:
@@ -43,12 +42,12 @@ def speed(case: Case, methods: list[str], blocks: int, every: int) -> None:
     inputs = cast(ScheduleInputs, inputs_of(case))
     company, band = Company.of(inputs), band_of(inputs)
 
-    def fresh(method: str, band: Band) -> Planner:
+    def fresh(method: str, band: Band, gap: float = inputs.settings.mip_gap) -> Planner:
         model_of.cache_clear()
-        settings = replace(inputs.settings, method=method, offer_blocks=blocks)
+        settings = replace(inputs.settings, method=method, offer_blocks=blocks, mip_gap=gap)
         return planner_for(company, band, settings, Control(), Clock())
 
-    fresh("deterministic", band).offers()  # Neither side pays for imports.
+    stake = fresh("deterministic", band).stake  # Neither side pays for imports.
     print(f"{len(company.units)} units, {blocks} blocks; the baseline is timed on one block in {every} and scaled.")
     print("method             curves (CPU s)   fresh (CPU s)   ratio   most profit that a block gives up")
     for method in methods:
@@ -59,12 +58,14 @@ def speed(case: Case, methods: list[str], blocks: int, every: int) -> None:
         for block in timed:
             deviation = (1 - block / blocks) * band.deviation
             narrowed = Band(band.high - deviation, deviation)
-            started = time.process_time()
-            best = fresh(method, narrowed).plan.objective
-            baseline += (time.process_time() - started) * blocks / len(timed)
             mw, price_set = offers.mw[block], PriceSet(method, inputs.settings.robustness, narrowed)
             worst = narrowed.forecast - price_set.worst_fall(company.dt * mw.sum(axis=0))
-            given_up = max(given_up, (best - settle(company, mw, offers.on[block], worst).profit) / max(abs(best), 1))
+            profit = settle(company, mw, offers.on[block], worst).profit
+            gap = inputs.settings.mip_gap * abs(profit + stake) / max(abs(profit), 1)  # The same tolerance in money.
+            started = time.process_time()
+            best = fresh(method, narrowed, gap).plan.objective
+            baseline += (time.process_time() - started) * blocks / len(timed)
+            given_up = max(given_up, (best - profit) / max(abs(profit + stake), 1))
         print(f"{method:18} {ours:14.2f} {baseline:15.1f} {baseline / ours:7.1f} {given_up:12.3%}", flush=True)
 
 
@@ -72,7 +73,7 @@ def back_test(case: Case, blocks: int, days: int) -> None:
     for name in ("forecast_price", "price_deviation"):  # A back-test ignores them, and checking reads no history.
         case.set_setting(name, 0)
     runs = []
-    for first_day in FIRST_DAYS:
+    for first_day in DISSERTATION_DAYS:
         options: dict[str, Cell] = {"first_day": first_day, "days": days, "offer_blocks": blocks}
         findings = run_analysis(BACK_TEST, case, options, Control())
         print(findings.conclusion, findings.tables["Best method by case"].to_string(index=False), sep="\n", flush=True)
@@ -96,7 +97,7 @@ def main() -> None:
     parser.add_argument("--blocks", type=int)
     parser.add_argument("--every", type=int, default=5, help="1 solves the baseline for every block")
     parser.add_argument("--methods", nargs="+", choices=SET_METHODS, default=list(SET_METHODS[:3]))
-    parser.add_argument("--days", type=int, default=4, help="in each of the four months")
+    parser.add_argument("--days", type=int, default=1, help="to test from each of the three")
     chosen = parser.parse_args()
     if not chosen.prices.is_file():
         parser.error(f"there is no price file {chosen.prices}; name one with --prices")
@@ -104,7 +105,7 @@ def main() -> None:
     if chosen.suite == "speed":
         speed(nyiso_case(chosen.prices), chosen.methods, chosen.blocks or 100, chosen.every)
     else:
-        back_test(nyiso_case(chosen.prices), chosen.blocks or 20, chosen.days)
+        back_test(nyiso_case(chosen.prices), chosen.blocks or 10, chosen.days)
 
 
 if __name__ == "__main__":

@@ -36,3 +36,7 @@ class Tangents:
         matrix = sparse.csr_array((entries.ravel(), columns.ravel(), 3 * np.arange(count + 1)), (count, len(x)))
         self.rows += Rows(matrix, np.full(count, -np.inf), np.zeros(count))
         return count > 0
+
+    def anticipate(self, x: Vector) -> None:
+        """The tangents at a solution are those that its neighbours are most likely to need."""
+        self.broken_by(x)

@@ -240,3 +240,11 @@ def test_a_unit_that_cannot_run_is_named_with_its_limits():
     assert result.problems[0].place.row == 1
     waiting = unit(must_run=True, initial_h=-1, min_down_h=4)
     assert "must run" in engine.solve(given([30], [5], [waiting])).problems[0].message
+
+
+@pytest.mark.parametrize("method", ["ellipsoidal", "box_polyhedral", "cvar"])
+def test_the_full_search_agrees_when_it_takes_over(method, monkeypatch):
+    case = varied(random_case(3)[0], method=method, robustness=0.6, offer_blocks=2)
+    due = solved(case).objective
+    monkeypatch.setattr("engine.solving.resolving._MOST_NODES", 0)
+    assert solved(case).objective == pytest.approx(due, abs=1e-3)

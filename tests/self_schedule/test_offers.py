@@ -29,7 +29,7 @@ def test_in_one_period_the_curve_is_the_marginal_cost_on_the_steps_of_the_band(m
 
 
 def test_info_gap_offers_at_the_prices_that_give_equal_steps_of_profit():
-    """Profit runs from 62.5 at 25 to 1,500 at 45. Half way, 781.25 needs the lowest price at 100 MW, which cost 3,000."""
+    """Profit runs from 62.5 at 25 to 1,500 at 45. Half way is 781.25, best earned by 100 MW that cost 3,000."""
     result = solved(given([35], [10], [CURVED], method="info_gap", offer_blocks=2, price_floor=-50))
     theta = 1 - (781.25 + 3000) / 100 / 45
     assert theta > 1 - (781.25 + 2062.5) / 75 / 45

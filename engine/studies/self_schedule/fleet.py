@@ -106,29 +106,36 @@ class Together:
         scale: float,
         known: Schedule,
         sell_no_less: bool = False,
+        stake: float = 0.0,
         on_change: Callable[[Outcome], None] = lambda outcome: None,
     ) -> Guarantee:
-        """The best guarantee for the set, scaled and moved to `centre`. If stopped, it is at least that of `known`."""
+        """The best guarantee for the set, scaled and moved to `centre`. If stopped, it is at least that of `known`.
+
+        The gap is taken on the profit plus `stake`, so that a profit near 0 need not be proved to the cent.
+        """
         protection, rows = self._protection.program, self._program.rows
         parts = [model.at(centre, known.unit(i) if sell_no_less else None) for i, model in enumerate(self._models)]
         parts.append(replace(protection, cost=scale * protection.cost))
         program = replace(
             self._program,
             cost=np.concatenate([part.cost for part in parts]),
+            offset=self._program.offset - stake,
             lower=np.concatenate([part.lower for part in parts]),
             rows=replace(rows, lower=np.concatenate([*(part.rows.lower for part in parts), np.zeros(len(centre))])),
         )
         best = self.guarantee(known, centre, scale)
         for share in (0.2, 0.02, 0.002):  # Of the gap, for the tangents' error. The profit's size is a guess at first.
             if self._tangents:
-                self._tangents.tolerance = share * self._gap * max(abs(best.profit), 1) / (scale * self._set.size)
+                self._tangents.tolerance = (
+                    share * self._gap * max(abs(best.profit + stake), 1) / (scale * self._set.size)
+                )
             outcome = self._resolver.solve(program, self._gap * (0.75 if self._tangents else 1), self._clock, on_change)
-            bound = math.inf if outcome.infeasible else min(best.bound, -outcome.bound)
+            bound = math.inf if outcome.infeasible else min(best.bound, -outcome.bound - stake)
             if outcome.best:
                 each = zip(self._models, np.split(outcome.best.x, self._ends), strict=False)
                 found = self.guarantee(Schedule.of([model.schedule(x) for model, x in each]), centre, scale)
                 best = max(found, best, key=lambda one: one.profit)
             best = replace(best, bound=max(bound, best.profit))
-            if best.gap <= self._gap + 1e-9 or self._clock.expired():
+            if relative_gap(-best.profit - stake, -best.bound - stake) <= self._gap + 1e-9 or self._clock.expired():
                 break
         return best

@@ -58,6 +58,11 @@ class Planner:
         self.control.on_progress(Progress(_SCHEDULING))
         return self._plan()
 
+    @cached_property
+    def stake(self) -> float:
+        """The size of the day's best profit at the forecast."""
+        return abs(self._exact(self.band.forecast).objective)
+
     def offers(self) -> tuple[Offers, bool]:
         """The curves and whether they are whole. If stopped, they end at a lower price."""
         steps: list[Step] = []
@@ -122,7 +127,7 @@ class SetPlanner(Planner):
             if self._set.is_box:
                 schedule = self.apart.best(centre - scale * self.settings.robustness * band.deviation, schedule)
             else:
-                schedule = self._together.best(centre, scale, schedule, sell_no_less=True).schedule
+                schedule = self._together.best(centre, scale, schedule, sell_no_less=True, stake=self.stake).schedule
                 if self.clock.expired():
                     raise Stopped
             yield prices, schedule
