@@ -97,7 +97,9 @@ def _find(case: Case, name: str) -> tuple[Table, list[int], Field, str]:
     study = study_of(case)
     sheet_name, dot, rest = name.partition(".")
     if not dot or sheet_name.lower() == SETTINGS.name:
-        settings = {field.name: field for field in fields_of(settings_of(study.inputs))}
+        inputs: type = study.inputs
+        declared: type = settings_of(inputs)
+        settings = {field.name: field for field in fields_of(declared)}
         setting = _choose(name, rest or name, settings, "a setting", " A cell is named as SHEET.ROW.COLUMN.")
         return SETTINGS, [], settings[setting], setting
 
