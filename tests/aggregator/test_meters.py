@@ -81,4 +81,9 @@ def test_the_published_files(shared_data):
     case = engine.read_case(path, day="2016-08-08")
     assert case.sheet("profiles").column("load 1") == approx(week["load_kwh_1"].tolist(), abs=1e-4)
     assert case.sheet("profiles").column("pv 4") == approx((week["pv_w_per_kw_4"] * 5 / 1000).tolist(), abs=1e-4)
-    assert len(engine.read_case(path).sheet("households").rows) == 17
+    # Home 12's meter reads zero for hours on end in every day of the file.
+    zeros = (pd.read_csv(path)["load_kwh_12"] == 0).rolling(3).sum() == 3
+    assert zeros.iloc[1:8737].to_numpy().reshape(-1, 24).any(axis=1).all()
+    case = engine.read_case(path)
+    assert case.sheet("households").column("name") == [str(home) for home in range(1, 18) if home != 12]
+    assert any(remark.message.endswith("left out: 12.") for remark in case.remarks)
