@@ -1,5 +1,7 @@
 """Quick ways from a relaxation to a good schedule. They prove nothing, so they cannot spoil a bound."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy import sparse
 
@@ -10,15 +12,22 @@ _WHOLE = 1e-6
 _MOST_OPEN = 0.3
 
 
+def marked(program: Program, members: Iterable[slice]) -> Mask:
+    marks = np.zeros(len(program.cost), dtype=bool)
+    for columns in members:
+        marks[columns] = True
+    return marks
+
+
 def fractional(program: Program, x: Vector) -> Mask:
     return program.integer & (np.abs(x - np.round(x)) > _WHOLE)
 
 
-def near_in_time(program: Program, marked: Mask, periods: int) -> Mask:
-    """The marked columns, and those within so many periods of one on the same timeline."""
-    wider = marked.copy()
+def near_in_time(program: Program, chosen: Mask, periods: int) -> Mask:
+    """The chosen columns, and those within so many periods of one on the same timeline."""
+    wider = chosen.copy()
     for timeline in program.hints.timelines:
-        for t in np.flatnonzero(marked[timeline]).tolist():
+        for t in np.flatnonzero(chosen[timeline]).tolist():
             wider[timeline][max(t - periods, 0) : t + periods + 1] = True
     return wider
 
@@ -32,10 +41,7 @@ def rounded(lp: LinearSolver, program: Program, x: Vector, threshold: float, clo
     hints, whole = program.hints, np.flatnonzero(program.integer)
     pure = program.rows[abs(program.rows.matrix) @ ~program.integer == 0]
     logic = Rows(sparse.csr_array(pure.matrix[:, whole]), pure.lower, pure.upper)
-    on_timeline, paths = np.zeros((2, len(x)), dtype=bool)
-    for marks, members in ((on_timeline, hints.timelines), (paths, hints.paths)):
-        for columns in members:
-            marks[columns] = True
+    on_timeline, paths = marked(program, hints.timelines), marked(program, hints.paths)
     rest = program.integer & ~on_timeline & ~paths
 
     for kind, level in ((paths, 0.0), (on_timeline, threshold), (rest, 0.5)):
@@ -64,21 +70,15 @@ def rounded(lp: LinearSolver, program: Program, x: Vector, threshold: float, clo
     return x
 
 
-def neighbourhood(program: Program, relaxed: Vector, best: Vector | None, periods: int) -> Program | None:
+def where_they_agree(program: Program, relaxed: Vector, best: Vector | None, periods: int) -> Program | None:
     """The program with each decision fixed on which the relaxation and the best schedule agree, unless it is
-    within `periods` of a disagreement or, if `periods` is above 1, of a switch (after Danna et al. 2005).
-    None if that would leave too much open to be a short cut."""
-    hints = program.hints
-    open_ = fractional(program, relaxed)
+    within `periods` of a dispute or, above 1, of a switch (after Danna, Rothberg and Le Pape 2005).
+    None if that leaves too much open to be quick."""
+    disputed = fractional(program, relaxed)
     if best is not None:
-        open_ |= program.integer & (np.abs(relaxed - best) > _WHOLE)
-    if periods > 1:
-        for timeline in hints.timelines:
-            open_[timeline][1:] |= np.abs(np.diff(relaxed[timeline])) > _WHOLE
-    decisions = np.zeros(len(relaxed), dtype=bool)
-    for columns in (*hints.timelines, *hints.paths):
-        decisions[columns] = True
-    fixed = decisions & ~near_in_time(program, open_, periods)
-    if fixed.sum() <= (1 - _MOST_OPEN) * decisions.sum():
-        return None
-    return program.fixing(fixed, np.round(relaxed[fixed]))
+        disputed |= program.integer & (np.abs(relaxed - best) > _WHOLE)
+    for timeline in program.hints.timelines if periods > 1 else ():
+        disputed[timeline][1:] |= np.abs(np.diff(relaxed[timeline])) > _WHOLE
+    decisions = marked(program, [*program.hints.timelines, *program.hints.paths])
+    fixed = decisions & ~near_in_time(program, disputed, periods)
+    return program.fixing(fixed, np.round(relaxed[fixed])) if fixed.sum() > (1 - _MOST_OPEN) * decisions.sum() else None

@@ -16,15 +16,18 @@ from engine.solving.program import Indexes, Mask, Program, Rows, Solution, Vecto
 _STATUS = highspy.HighsModelStatus
 _INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
 _STOPPED = (_STATUS.kInterrupt, _STATUS.kTimeLimit, _STATUS.kSolutionLimit)
-NO_HEURISTICS = {
+LEAN = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
 }
-"""Options for a search that has a good schedule already; HiGHS's heuristics would take most of its time."""
+"""Options for a search that has a good schedule already; heuristics and strong branching would take most of its time."""
 _TOLERANCE = 1e-6
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
@@ -144,9 +147,9 @@ class LinearSolver:
 
     def _load_lazy_rows(self) -> int:
         lazy, first = self.program.lazy, self._lazy_loaded
-        if lazy and len(lazy.rows) > first:
-            self._lazy_loaded = len(lazy.rows)
-            self._add(lazy.rows[first:], len(self.program.rows) + np.arange(first, self._lazy_loaded))
+        if lazy and len(rows := lazy.rows) > first:  # Read once: another thread may be adding to them.
+            self._lazy_loaded = len(rows)
+            self._add(rows[first:], len(self.program.rows) + np.arange(first, len(rows)))
         return self._lazy_loaded - first
 
     def _add(self, new: Rows, indexes: Indexes) -> None:

@@ -12,8 +12,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from engine.solving.heuristics import neighbourhood, rounded
-from engine.solving.highs import NO_HEURISTICS, Branching, Clock, LinearSolver, Stopped
+import numpy as np
+
+from engine.solving.heuristics import fractional, marked, rounded, where_they_agree
+from engine.solving.highs import LEAN, Branching, Clock, LinearSolver, Stopped
 from engine.solving.parallel_tasks import cores
 from engine.solving.program import Program, Solution, Vector, relative_gap
 
@@ -21,11 +23,14 @@ _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.5
 _THRESHOLDS = (0.1, 0.25)
 """How far on a unit must be in the relaxation to be rounded on."""
-_NEAR = (1,)
+_LAST_RESORT = 1e-4
+_REACH = (1, 3)
+"""How many periods either side of a disputed decision each small search may change."""
 _NEAR_OPTIONS: dict[str, Any] = {"mip_max_nodes": 100}
-_WHOLE_OPTIONS: dict[str, Any] = NO_HEURISTICS
-_USE_CUTOFF = True
-_USE_START = False
+_STEP_OPTIONS = {**LEAN, "mip_max_nodes": 30}
+_WHOLE_OPTIONS = LEAN
+_POOR = 0.05
+"""A schedule with a wider gap than this is not good enough to search without HiGHS's own heuristics."""
 
 
 @dataclass(frozen=True)
@@ -93,23 +98,40 @@ class _Search:
             self.best = root
         self.on_change(self.outcome)
         self.round(root.x)
-        for periods in _NEAR:
-            near = None if self.done else neighbourhood(self.searched, root.x, self.best and self.best.x, periods)
-            if near:
-                self.branch(near, self.gap / 4, _NEAR_OPTIONS, proves=False)
-        self.prove()
+        self.improve(root.x)
+        self.prove(root)
 
     def round(self, relaxed: Vector) -> None:
-        for threshold in (*_THRESHOLDS, 1e-4):
-            if self.done or (threshold not in _THRESHOLDS and self.outcome.gap < 0.03):
+        for threshold in (*_THRESHOLDS, _LAST_RESORT):
+            if self.done or (threshold == _LAST_RESORT and self.outcome.gap < _POOR):
                 return
             if (x := rounded(self.lp, self.searched, relaxed, threshold, self.clock)) is not None:
                 self.offer(x)
 
-    def prove(self) -> None:
+    def improve(self, relaxed: Vector) -> None:
+        hints, tried = self.program.hints, False
+        for periods in _REACH:
+            if self.done:
+                return
+            if near := where_they_agree(self.searched, relaxed, self.best.x if self.best else None, periods):
+                self.branch(near, _NEAR_OPTIONS)
+                tried = True
+        if not tried and hints.timelines and hints.paths:  # Routes for these units, then units for those routes.
+            for held in (hints.timelines, hints.paths):
+                if self.best and not self.done:
+                    columns = marked(self.program, held)
+                    self.branch(self.searched.fixing(columns, self.best.x[columns].round()), _STEP_OPTIONS)
+
+    def prove(self, root: Solution) -> None:
+        """Search everything that could beat the best schedule by more than the gap."""
         while not self.done:
             rows = len(self.searched.all_rows())
-            self.branch(self.searched, self.gap, _WHOLE_OPTIONS if self.outcome.gap < 0.05 else {}, proves=True)
+            cutoff = self.best.objective - self.gap * max(abs(self.best.objective), 1) if self.best else math.inf
+            # A binary whose reduced cost alone takes the relaxation past the cutoff cannot move.
+            movable = np.abs(root.reduced_costs) <= cutoff - root.objective + 1e-6
+            stuck = self.program.integer & ~movable & ~fractional(self.program, root.x)
+            rest = self.searched.fixing(stuck, root.x[stuck].round())
+            self.branch(rest, _WHOLE_OPTIONS if self.outcome.gap < _POOR else {}, cutoff)
             if len(self.searched.all_rows()) == rows:  # No lazy row was missing, so any fault is in those left out.
                 if self.searched is self.program:
                     return
@@ -122,16 +144,16 @@ class _Search:
             self.best = found
             self.on_change(self.outcome)
 
-    def branch(self, program: Program, gap: float, options: Mapping[str, Any], proves: bool) -> None:
-        """Run HiGHS on a thread of its own, since it can go many seconds without asking whether to stop."""
+    def branch(self, program: Program, options: Mapping[str, Any], cutoff: float | None = None) -> None:
+        """With a `cutoff`, the program must hold every solution below it, and its bound counts as ours.
+
+        HiGHS runs on a thread of its own, since it can go many seconds without asking whether to stop.
+        """
         if self.clock.expired():
             raise Stopped
         lazy, best = program.lazy, self.best
         if lazy and best:
             lazy.anticipate(best.x)
-        cutoff = (
-            best.objective - self.gap * max(abs(best.objective), 1) if best and proves and _USE_CUTOFF else math.inf
-        )
         found: list[Vector] = []
         """The last solution that broke no lazy row and, if that is not the latest, the latest."""
         enough = False
@@ -140,17 +162,20 @@ class _Search:
             nonlocal enough
             sound = not (lazy and lazy.broken_by(x))
             found[:] = [x] if sound else [*found[:1], x]
-            enough = sound and not proves and relative_gap(program.value(x), self.bound) <= self.gap
+            enough = sound and cutoff is None and relative_gap(program.value(x), self.bound) <= self.gap
 
         def on_bound(bound: float) -> None:
-            if proves:
+            if cutoff is not None:
                 self.bound = max(self.bound, min(bound, cutoff))
 
         def stop() -> bool:
             return enough or self.clock.expired()
 
-        options = {"threads": cores(), "objective_bound": cutoff, **options}
-        start = best.x if best and (_USE_START or not proves) else None
+        if cutoff is None:
+            gap, start = self.gap / 4, best.x if best else None
+        else:  # A hair tighter than asked, since pricing may move the objective by the solver's tolerance.
+            gap, start, options = 0.999 * self.gap, None, {"objective_bound": cutoff, "mip_abs_gap": 1e-9, **options}
+        options = {"threads": cores(), **options}
         run = Branching(gap, stop, self.clock.seconds_left, start, on_solution, on_bound, options)
         thread = ThreadPoolExecutor(1)
         running = thread.submit(run.run, program)

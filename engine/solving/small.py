@@ -3,16 +3,10 @@
 import math
 from collections.abc import Callable
 
-from engine.solving.highs import NO_HEURISTICS, Branching, Clock, LinearSolver, Stopped
+from engine.solving.highs import LEAN, Branching, Clock, LinearSolver, Stopped
 from engine.solving.program import Program, Vector, relative_gap
 
-# On a program this small, these cost more time than they save.
-_LEAN = {
-    **NO_HEURISTICS,
-    "mip_allow_restart": False,
-    "mip_detect_symmetry": False,
-    "mip_pscost_minreliable": 0,
-}
+_OPTIONS = {**LEAN, "mip_detect_symmetry": False}
 
 
 def solve_small(
@@ -31,7 +25,7 @@ def solve_small(
     guess = solver.solve(program.with_integers_of(rounded(relaxed.x)))
     if guess and relative_gap(guess.objective, relaxed.objective) <= gap + 1e-9:
         return guess.x, relaxed.objective
-    x, bound = Branching(gap, clock.expired, start=guess.x if guess else None, options=_LEAN).run(program)
+    x, bound = Branching(gap, clock.expired, start=guess.x if guess else None, options=_OPTIONS).run(program)
     if x is None and bound < math.inf:
         raise Stopped
     return x, max(bound, relaxed.objective)
