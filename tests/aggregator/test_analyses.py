@@ -95,3 +95,11 @@ def test_charts_add_up_and_a_saved_report_verifies(tmp_path):
         analyse("household_day", result, household="Jones")
     write_report(result, tmp_path / "report.xlsx")
     assert verified(read_report(tmp_path / "report.xlsx")).violations == []
+
+
+def test_the_meter_file_keeps_its_own_clock(tmp_path):
+    # Chicago's clocks skip an hour of this day, and the meter's do not.
+    case = with_past(sunny(history_time_zone="America/Chicago"), tmp_path, [3])
+    with (tmp_path / "meters.csv").open("a", encoding="utf-8") as file:
+        file.writelines(f"\n2020-03-08 {hour:02}:00,2,1" for hour in range(24))
+    assert analyse("back_test", case).tables["Past days"]["Cash profit ($)"].tolist() == approx([0.05])

@@ -69,7 +69,7 @@ class Past:
             return {}
         path, place = beside(inputs.case, settings.meter_file), inputs.case.setting_place("meter_file")
         try:
-            file = read_meters(path, settings.history_time_zone, DAY_FIRST[settings.history_date_order])
+            file = read_meters(path, settings.meter_time_zone, DAY_FIRST[settings.history_date_order])
         except CaseError as error:
             raise CaseError(Problem(fault.message, place) for fault in error.problems) from None
         known = [name for name, meter in file.meters.items() if meter.pv]

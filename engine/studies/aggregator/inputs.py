@@ -14,6 +14,7 @@ RULES = ("extended", "linear", "deterministic")
 class AggregatorSettings(HistorySettings):
     history_real_time_series: str = text("The file's column of real-time prices. Blank takes the day-ahead ones.")
     meter_file: str = text("A meter file with past PV output, for the back-test. Blank keeps PV at its forecast.")
+    meter_time_zone: str = text("The local zone of a meter file that is in UTC, such as Australia/Sydney.")
     market_price: Series = series("$/MWh", "Forecast day-ahead price, at which the aggregator buys and sells.")
     rule: str = choice(RULES, "How households respond to a PV shortfall. Deterministic trusts the forecasts.")
     budget: float = number(

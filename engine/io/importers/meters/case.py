@@ -66,7 +66,7 @@ def read(path: Path, options: MeterOptions) -> Case:
         draft.add("programmes", name=programme, incentive=20)
         draft.add("comfort_blocks", programme=programme, up_to_share=0.2)
     draft.settings |= {"study": "aggregator", "period_hours": hours, "market_price": _MARKET_PRICE}
-    draft.settings["meter_file"] = path.name
+    draft.settings |= {"meter_file": path.name, "meter_time_zone": options.time_zone or None}
     draft.periods = range(1, len(clock) + 1)
     draft.note(
         "Forecasts", f"Each is the mean of the last {options.lookback_days} whole days before {day or 'the end'}."
