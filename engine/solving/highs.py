@@ -28,7 +28,6 @@ LEAN = {
     "mip_pscost_minreliable": 0,
 }
 """Options for a search that has a good schedule already; heuristics and strong branching would take most of its time."""
-_TOLERANCE = 1e-6
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 
@@ -91,7 +90,7 @@ class LinearSolver:
         """Which of the stated rows the solver holds."""
         self.loaded[program.hints.deferred] = False if needed is None else needed[program.hints.deferred]
         self.iterations = 0
-        self._deferred = program.rows.matrix[program.hints.deferred]
+        self._deferred = program.rows[program.hints.deferred]
         self._order = np.flatnonzero(self.loaded)
         """The row that each of the solver's own stands for; the lazy rows count on from the stated ones."""
         self._lazy_loaded = 0
@@ -131,15 +130,14 @@ class LinearSolver:
             moved = np.flatnonzero(variant.cost != old.cost).astype(np.int32)
             self._highs.changeColsCost(len(moved), moved, variant.cost[moved])
         if variant.rows is not old.rows:
+            self._deferred = variant.rows[variant.hints.deferred]
             own = np.flatnonzero(self._order < len(old.rows)).astype(np.int32)
             rows = self._order[own]
             self._highs.changeRowsBounds(len(own), own, variant.rows.lower[rows], variant.rows.upper[rows])
 
     def _load_deferred_rows(self, x: Vector) -> int:
         rows, deferred = self.program.rows, self.program.hints.deferred
-        activity = self._deferred @ x
-        broken = (activity > rows.upper[deferred] + _TOLERANCE) | (activity < rows.lower[deferred] - _TOLERANCE)
-        new = deferred[broken & ~self.loaded[deferred]]
+        new = deferred[self._deferred.broken_by(x) & ~self.loaded[deferred]]
         if len(new):
             self.loaded[new] = True
             self._add(rows[new], new)

@@ -14,6 +14,8 @@ Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indexes = NDArray[np.intp]
 
+_TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class Limit:
@@ -51,6 +53,10 @@ class Rows:
 
     def __getitem__(self, chosen: slice | Mask | NDArray[np.intp]) -> "Rows":
         return Rows(self.matrix[chosen], self.lower[chosen], self.upper[chosen])
+
+    def broken_by(self, x: Vector) -> Mask:
+        activity = self.matrix @ x
+        return (activity > self.upper + _TOLERANCE) | (activity < self.lower - _TOLERANCE)
 
     def __add__(self, more: "Rows") -> "Rows":
         matrix = sparse.vstack([self.matrix, more.matrix], format="csr")

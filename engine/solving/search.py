@@ -1,7 +1,7 @@
 """Solve a mixed-integer program to a proved gap, or as far as the clock allows.
 
 The relaxation gives a bound, rounding it gives a first schedule, and a small search near both improves on that.
-Often this proves the gap already; otherwise HiGHS searches the whole program for something better by the gap.
+Often this proves the gap already; otherwise HiGHS searches all that could beat the best schedule by the gap.
 """
 
 import math
@@ -17,7 +17,7 @@ import numpy as np
 from engine.solving.heuristics import fractional, marked, rounded, where_they_agree
 from engine.solving.highs import LEAN, Branching, Clock, LinearSolver, Stopped
 from engine.solving.parallel_tasks import cores
-from engine.solving.program import Program, Solution, Vector, relative_gap
+from engine.solving.program import Mask, Program, Solution, Vector, relative_gap
 
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.5
@@ -26,9 +26,6 @@ _THRESHOLDS = (0.1, 0.25)
 _LAST_RESORT = 1e-4
 _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
-_NEAR_OPTIONS: dict[str, Any] = {"mip_max_nodes": 100}
-_STEP_OPTIONS = {**LEAN, "mip_max_nodes": 30}
-_WHOLE_OPTIONS = LEAN
 _POOR = 0.05
 """A schedule with a wider gap than this is not good enough to search without HiGHS's own heuristics."""
 
@@ -78,6 +75,8 @@ class _Search:
         self.searched = program.without(program.hints.dispensable)
         """It may lack rows, but every schedule is priced on the whole program."""
         self.lp = LinearSolver(self.searched)
+        self.needed = self.lp.loaded.copy()
+        """The rows that some solution has needed. HiGHS gets no others, since its cuts cost time for every row."""
 
     @property
     def outcome(self) -> Outcome:
@@ -86,6 +85,11 @@ class _Search:
     @property
     def done(self) -> bool:
         return self.bound == math.inf or self.outcome.proves(self.gap)
+
+    @property
+    def cutoff(self) -> float:
+        """What a solution must cost less than to beat the best by the gap."""
+        return self.best.objective - self.gap * max(abs(self.best.objective), 1) if self.best else math.inf
 
     def run(self, start: Vector | None) -> None:
         if start is not None:
@@ -98,7 +102,8 @@ class _Search:
             self.best = root
         self.on_change(self.outcome)
         self.round(root.x)
-        self.improve(root.x)
+        if not self.improve_nearby(root):
+            self.improve_in_turn()
         self.prove(root)
 
     def round(self, relaxed: Vector) -> None:
@@ -108,59 +113,80 @@ class _Search:
             if (x := rounded(self.lp, self.searched, relaxed, threshold, self.clock)) is not None:
                 self.offer(x)
 
-    def improve(self, relaxed: Vector) -> None:
-        hints, tried = self.program.hints, False
+    def improve_nearby(self, root: Solution) -> bool:
+        """Search near the relaxation. Returns False if it is too fractional for that to be a short cut."""
+        tried = False
         for periods in _REACH:
-            if self.done:
-                return
-            if near := where_they_agree(self.searched, relaxed, self.best.x if self.best else None, periods):
-                self.branch(near, _NEAR_OPTIONS)
+            best = self.best.x if self.best else None
+            if not self.done and (near := where_they_agree(self.searched, root.x, best, periods)):
+                self.branch(near, {"mip_max_nodes": 100})
                 tried = True
-        if not tried and hints.timelines and hints.paths:  # Routes for these units, then units for those routes.
-            for held in (hints.timelines, hints.paths):
-                if self.best and not self.done:
-                    columns = marked(self.program, held)
-                    self.branch(self.searched.fixing(columns, self.best.x[columns].round()), _STEP_OPTIONS)
+        # If the best schedule is still poor, supposing that the optimum is near the bound fixes much more.
+        hope = root.objective + 2 * self.gap * abs(root.objective)
+        if tried and not self.done:
+            gained = self.stuck(root, hope).sum() - self.stuck(root, self.cutoff).sum()
+            if gained > 0.05 * self.program.integer.sum():
+                self.search_below(root, hope, {"mip_max_nodes": 500})
+        return tried
+
+    def improve_in_turn(self) -> None:
+        """Choose the routes for these units, and then the units for those routes."""
+        hints = self.program.hints
+        for held in (hints.timelines, hints.paths) if hints.timelines and hints.paths else ():
+            if self.best and not self.done:
+                columns = marked(self.program, held)
+                self.branch(self.searched.fixing(columns, self.best.x[columns].round()), {**LEAN, "mip_max_nodes": 30})
 
     def prove(self, root: Solution) -> None:
-        """Search everything that could beat the best schedule by more than the gap."""
         while not self.done:
-            rows = len(self.searched.all_rows())
-            cutoff = self.best.objective - self.gap * max(abs(self.best.objective), 1) if self.best else math.inf
-            # A binary whose reduced cost alone takes the relaxation past the cutoff cannot move.
-            movable = np.abs(root.reduced_costs) <= cutoff - root.objective + 1e-6
-            stuck = self.program.integer & ~movable & ~fractional(self.program, root.x)
-            rest = self.searched.fixing(stuck, root.x[stuck].round())
-            self.branch(rest, _WHOLE_OPTIONS if self.outcome.gap < _POOR else {}, cutoff)
-            if len(self.searched.all_rows()) == rows:  # No lazy row was missing, so any fault is in those left out.
+            rows = self.rows_known()
+            self.search_below(root, self.cutoff, LEAN if self.outcome.gap < _POOR else {})
+            if self.rows_known() == rows:  # No row was found missing, so any fault is in the dispensable ones.
                 if self.searched is self.program:
                     return
                 self.searched = self.program
 
+    def stuck(self, root: Solution, cutoff: float) -> Mask:
+        """The binaries that cannot move in any solution below the cutoff, by their reduced costs alone."""
+        stuck = self.program.integer & (np.abs(root.reduced_costs) > cutoff - root.objective + 1e-6)
+        stuck &= ~fractional(self.program, root.x)
+        return stuck & (np.abs(root.x - self.best.x) < 0.5) if self.best else stuck
+
+    def search_below(self, root: Solution, cutoff: float, options: Mapping[str, Any]) -> None:
+        stuck = self.stuck(root, cutoff)
+        self.branch(self.searched.fixing(stuck, root.x[stuck].round()), options, cutoff)
+
+    def rows_known(self) -> int:
+        return int((self.needed | self.lp.loaded).sum()) + (len(self.program.lazy.rows) if self.program.lazy else 0)
+
     def offer(self, x: Vector) -> None:
         """Price a choice of integers, and keep it if it is feasible and the best yet."""
-        found = LinearSolver(self.program.with_integers_of(x), self.lp.loaded).solve()
+        pricing = LinearSolver(self.program.with_integers_of(x), self.needed | self.lp.loaded)
+        found = pricing.solve()
+        self.needed[pricing.loaded] = True
         if found and found.objective < self.outcome.objective:
             self.best = found
             self.on_change(self.outcome)
 
     def branch(self, program: Program, options: Mapping[str, Any], cutoff: float | None = None) -> None:
-        """With a `cutoff`, the program must hold every solution below it, and its bound counts as ours.
-
-        HiGHS runs on a thread of its own, since it can go many seconds without asking whether to stop.
-        """
+        """One run of HiGHS. With a `cutoff`, the program must hold every solution below it, and its bound counts."""
         if self.clock.expired():
             raise Stopped
-        lazy, best = program.lazy, self.best
-        if lazy and best:
-            lazy.anticipate(best.x)
+        lazy, deferred = program.lazy, program.hints.deferred
+        if lazy and self.best:
+            lazy.anticipate(self.best.x)
+        left_out = deferred[~(self.needed | self.lp.loaded)[deferred]]
+        unstated = np.setdiff1d(left_out, program.hints.cuts)
+        unstated_rows = program.rows[unstated]
         found: list[Vector] = []
-        """The last solution that broke no lazy row and, if that is not the latest, the latest."""
+        """The last solution that broke no row that was left out and, if that is not the latest, the latest."""
         enough = False
 
         def on_solution(x: Vector) -> None:
             nonlocal enough
-            sound = not (lazy and lazy.broken_by(x))
+            broken = unstated[unstated_rows.broken_by(x)]
+            self.needed[broken] = True
+            sound = not (lazy and lazy.broken_by(x)) and not len(broken)
             found[:] = [x] if sound else [*found[:1], x]
             enough = sound and cutoff is None and relative_gap(program.value(x), self.bound) <= self.gap
 
@@ -168,24 +194,28 @@ class _Search:
             if cutoff is not None:
                 self.bound = max(self.bound, min(bound, cutoff))
 
-        def stop() -> bool:
-            return enough or self.clock.expired()
+        run = Branching(
+            # A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance.
+            self.gap * (0.25 if cutoff is None else 0.999),
+            lambda: enough or self.clock.expired(),
+            self.clock.seconds_left,
+            self.best.x if self.best else None,
+            on_solution,
+            on_bound,
+            {"threads": cores(), "mip_abs_gap": 1e-9, **options},
+        )
+        self.watch(run, program.without(left_out), found)
 
-        if cutoff is None:
-            gap, start = self.gap / 4, best.x if best else None
-        else:  # A hair tighter than asked, since pricing may move the objective by the solver's tolerance.
-            gap, start, options = 0.999 * self.gap, None, {"objective_bound": cutoff, "mip_abs_gap": 1e-9, **options}
-        options = {"threads": cores(), **options}
-        run = Branching(gap, stop, self.clock.seconds_left, start, on_solution, on_bound, options)
+    def watch(self, run: Branching, program: Program, found: list[Vector]) -> None:
+        """Price what HiGHS finds. It has a thread of its own, since it can go many seconds without asking to stop."""
         thread = ThreadPoolExecutor(1)
         running = thread.submit(run.run, program)
         thread.shutdown(wait=False)
-
         offered: list[Vector] = []
 
         def offer_found() -> None:
             for x in found[::-1]:
-                if not any(x is each for each in offered) and program.value(x) < self.outcome.objective:
+                if not any(x is each for each in offered) and program.value(x) < self.outcome.objective - 1e-9:
                     offered[:] = [x, *offered[:1]]
                     self.offer(x)
 
@@ -197,9 +227,9 @@ class _Search:
                 due = time.monotonic() + max(_REPORT_SECONDS, 5 * (time.monotonic() - now))
         if running.done():
             last, bound = running.result()
-            on_bound(bound)
+            run.on_bound(bound)
             if last is not None and not (found and (found[-1] == last).all()):
-                on_solution(last)
+                run.on_solution(last)
         offer_found()
         if self.clock.expired():
             raise Stopped
