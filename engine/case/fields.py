@@ -5,10 +5,11 @@ model its typed rows, and drives the reader, the checks, the editor, the templat
 """
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,9 @@ Series = NDArray[np.float64]
 """One value for each period."""
 
 REQUIRED: Any = dataclasses.MISSING
+
+C = TypeVar("C", bound=type)
+T = TypeVar("T")
 
 
 class Kind(Enum):
@@ -94,7 +98,12 @@ def series(unit: str, help: str, default: Any = REQUIRED, **details: Any) -> Any
     return _declare(Kind.SERIES, help, default, unit=unit, refers_to="profiles", **details)
 
 
-@cache
+def once_per_class(function: Callable[[C], T]) -> Callable[[C], T]:
+    """A cache that keeps the function's signature. With a bare `cache`, mypy takes a class to be unhashable."""
+    return cache(function)
+
+
+@once_per_class
 def fields_of(record: type) -> tuple[Field, ...]:
     """The declared fields of a dataclass, in order."""
     return tuple(

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from typing import TypeVar, get_args, get_origin, get_type_hints
 
 from engine.case.case import Case
-from engine.case.fields import Row, Table, integer, number, text
+from engine.case.fields import Row, Table, integer, number, once_per_class, text
 from engine.case.problems import Place
 
 FORMAT = 1
@@ -60,13 +59,13 @@ class Inputs:
         return self.case.place(item.sheet, item.row, column)
 
 
-@cache
+@once_per_class
 def tables_of(inputs: type[Inputs]) -> tuple[Table, ...]:
     hints = get_type_hints(inputs).values()
     return tuple(Table.of(get_args(hint)[0]) for hint in hints if get_origin(hint) is list)
 
 
-@cache
+@once_per_class
 def settings_of(inputs: type[Inputs]) -> type[Settings]:
     return get_type_hints(inputs)["settings"]
 

@@ -30,7 +30,7 @@ class Region:
         chosen = [on] if len(self.parts) == 1 else m.binaries(len(self.parts))
         if len(self.parts) > 1:
             m.require(sum(chosen) == on)
-        mixture = []
+        mixture: list[tuple[ChpCorner, Expression]] = []
         for corners, in_part in zip(self.parts, chosen, strict=True):
             shares = m.variables(len(corners))
             m.require(sum(shares) == in_part)

@@ -95,7 +95,7 @@ def _pressing(
 def _place(inputs: Inputs, limit: Limit) -> Place | None:
     if isinstance(limit.source, str):
         return inputs.case.setting_place(limit.source)
-    return limit.source and inputs.at(limit.source, limit.column)
+    return None if limit.source is None else inputs.at(limit.source, limit.column)
 
 
 def _problem(inputs: Inputs, breach: _Involved, how: str, opponents: list[_Involved]) -> Problem:

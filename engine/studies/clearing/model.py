@@ -112,7 +112,9 @@ class ClearingModel:
         routes = [store.route for store in self.stores if store.route]
         limit_stations(m, self.timetable, inputs.stations, routes)
 
-        paid = [*(plant.commitment.cost for plant in self.plants), *(each.cost for each in (*awards, *routes))]
+        paid = [plant.commitment.cost for plant in self.plants]
+        paid += [award.cost for award in awards]
+        paid += [route.cost for route in routes]
         return [term for terms in paid for term in terms]
 
     def _store(self, battery: Battery) -> Store:

@@ -1,6 +1,8 @@
 """A solution of the clearing model as result tables and summary figures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +44,7 @@ class _Reader:
         inputs, grid = self.inputs, self.model.grid
         on_buses, on_lines = self.model.lines.duals(self.priced)
         lmp = self._prices(on_buses)
-        parts = {
+        parts: dict[str, tuple[str, Sequence[Any], Columns]] = {
             "commitment": ("unit", inputs.units, self._commitment()),
             "dispatch": ("unit", inputs.units, self._dispatch()),
             "renewable_output": ("renewable", inputs.renewables, self._renewables()),
