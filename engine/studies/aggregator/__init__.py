@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from engine.case.fields import integer, number, text
 from engine.studies.aggregator.inputs import AggregatorInputs
 from engine.studies.aggregator.outputs import FIGURES, RESULTS
+from engine.studies.previews import profiles, tariffs
 from engine.studies.study import Analysis, Chart, Preview, Study, deferred
 
 _HERE = "engine.studies.aggregator"
@@ -78,8 +79,5 @@ AGGREGATOR = Study(
             needs_result=True,
         ),
     ),
-    previews=(
-        Preview("profiles", deferred("engine.studies.clearing.previews", "profiles")),
-        Preview("tariffs", deferred("engine.studies.clearing.previews", "tariffs")),
-    ),
+    previews=(Preview("profiles", profiles), Preview("tariffs", tariffs)),
 )

@@ -3,7 +3,7 @@
 from engine.studies.battery_bidding.analyses import BACK_TEST, CHAIN, MARKET_PRICES, SURFACE
 from engine.studies.battery_bidding.inputs import BiddingInputs
 from engine.studies.battery_bidding.outputs import FIGURES, RESULTS
-from engine.studies.clearing.previews import profiles
+from engine.studies.previews import profiles
 from engine.studies.study import Chart, Preview, Study, deferred
 
 _HERE = "engine.studies.battery_bidding"

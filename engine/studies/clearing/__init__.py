@@ -3,8 +3,8 @@
 from engine.studies.clearing.analyses import INFO_GAP_CURVES, STRESS_TEST
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.outputs import FIGURES, RESULTS
-from engine.studies.clearing.previews import PREVIEWS
 from engine.studies.clearing.train_value_options import TRAIN_VALUE
+from engine.studies.previews import PREVIEWS
 from engine.studies.study import Chart, Study, deferred
 
 _HERE = "engine.studies.clearing"

@@ -1,9 +1,9 @@
 """A water-energy hub whose bids move the market price (Kavousi-Fard et al. 2019)."""
 
-from engine.studies.clearing.previews import PREVIEWS
 from engine.studies.energy_hub.analyses import LINE_LIMITS, UNCERTAINTY
 from engine.studies.energy_hub.inputs import HubInputs
 from engine.studies.energy_hub.outputs import FIGURES, RESULTS
+from engine.studies.previews import PREVIEWS
 from engine.studies.study import Chart, Study, deferred
 
 _HERE = "engine.studies.energy_hub"

@@ -1,16 +1,16 @@
-"""Plots of the inputs, which stand beside their tables while they are edited."""
+"""Plots of the tables that studies share, which stand beside them while they are edited."""
 
 from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
+from engine.case import tables
 from engine.case.case import Cell
 from engine.case.fields import Field, Kind, Row, Series
 from engine.case.inputs import Inputs, grouped
 from engine.case.values import BadValue, NumberReader, is_blank
 from engine.plots import Axis, Plot, Trace
-from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.study import Preview, Selection
 
 R = TypeVar("R", bound=Row)
@@ -18,6 +18,17 @@ R = TypeVar("R", bound=Row)
 MOST_TRACES = 8
 _LARGEST_FACTOR = 3
 _PRICE = Axis("Price", "$/MWh")
+
+
+class CommonTables(Protocol):
+    """A study needs only the tables whose previews it declares."""
+
+    offers: list[tables.Offer]
+    renewables: list[tables.Renewable]
+    loads: list[tables.Load]
+    tariffs: list[tables.Tariff]
+    chp_regions: list[tables.ChpCorner]
+    heat_loads: list[tables.HeatLoad]
 
 
 def profiles(inputs: Inputs, selection: Selection) -> list[Plot]:
@@ -33,29 +44,29 @@ def profiles(inputs: Inputs, selection: Selection) -> list[Plot]:
     return first + _by_period("Profiles with small values" if first else title, Axis("Value"), small)
 
 
-def loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def loads(inputs: CommonTables, selection: Selection) -> list[Plot]:
     series = ((load.name, load.demand_mw * load.scale) for load in _nearby(inputs.loads, selection))
     return _by_period("Forecast demand", Axis("Demand", "MW"), series)
 
 
-def heat_loads(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def heat_loads(inputs: CommonTables, selection: Selection) -> list[Plot]:
     series = ((load.name, load.demand_mw * load.scale) for load in _nearby(inputs.heat_loads, selection))
     return _by_period("Forecast heat demand", Axis("Heat", "MW"), series)
 
 
-def renewables(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def renewables(inputs: CommonTables, selection: Selection) -> list[Plot]:
     series = ((plant.name, plant.available_mw * plant.scale) for plant in _nearby(inputs.renewables, selection))
     return _by_period("Forecast output", Axis("Available", "MW"), series)
 
 
-def tariffs(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def tariffs(inputs: CommonTables, selection: Selection) -> list[Plot]:
     name, blocks = _group(inputs.tariffs, "name", selection)
     last = "last block" if len(blocks) > 1 else "all demand"
     series = ((last if block.up_to_mw is None else f"up to {block.up_to_mw:g} MW", block.price) for block in blocks)
     return _by_period(f"Tariff {name}", _PRICE, series)
 
 
-def offers(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def offers(inputs: CommonTables, selection: Selection) -> list[Plot]:
     unit, blocks = _group(inputs.offers, "unit", selection)
     if not blocks:
         return []
@@ -65,7 +76,7 @@ def offers(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
     return [Plot(f"Offer curve of {unit}", Axis("Output", "MW"), _PRICE, (Trace(name, ends, prices),))]
 
 
-def chp_regions(inputs: ClearingInputs, selection: Selection) -> list[Plot]:
+def chp_regions(inputs: CommonTables, selection: Selection) -> list[Plot]:
     unit, corners = _group(inputs.chp_regions, "unit", selection)
     readable = [corner for corner in corners if np.isfinite(corner.heat_mw + corner.power_mw)]
     traces = tuple(
