@@ -21,6 +21,9 @@ outline: a closed, lightly filled polygon.
 Role = Literal["", "reference", "charge", "discharge", "wait", "travel", "renewable", "alert", "other"]
 """A meaning that keeps one colour in every chart. Traces with no role take the palette in turn."""
 
+PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+"""The first series colours on white, from Okabe and Ito (2008). Colour-blind readers can tell them apart."""
+
 
 @dataclass(frozen=True)
 class Axis:

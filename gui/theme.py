@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
-from engine.plots import Role
+from engine.plots import PALETTE, Role
 
 _SCHEMES = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
 _ROLE_SERIES = {"": 0, "charge": 0, "discharge": 1, "renewable": 2}
@@ -58,7 +58,7 @@ LIGHT = Theme(
     error_fill="#fde3d7",
     warning="#8a6100",
     warning_fill="#fdf3cf",
-    series=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#ddcc77", "#882255"),
+    series=(*PALETTE, "#332288", "#ddcc77", "#882255"),
 )
 DARK = Theme(
     dark=True,

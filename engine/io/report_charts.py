@@ -10,21 +10,9 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from engine.case.case import Cell, name_of
 from engine.io.writer import EXCEL_COLUMNS, MUTED, RULE, Worksheet, Writer, width_for
-from engine.plots import Axis, Plot, Trace, Values
+from engine.plots import PALETTE, Axis, Plot, Trace, Values
 
-# Okabe and Ito (2008), which colour-blind readers can tell apart, and three more.
-_PALETTE = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#cc79a7",
-    "#56b4e9",
-    "#d55e00",
-    "#5b4a9e",
-    "#b8a900",
-    "#7a4b2a",
-    "#8fd3bd",
-)
+_PALETTE = (*PALETTE, "#5b4a9e", "#b8a900", "#7a4b2a", "#8fd3bd")
 _ROLES = {
     "charge": _PALETTE[0],
     "discharge": _PALETTE[1],
