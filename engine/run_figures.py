@@ -1,4 +1,4 @@
-"""The numbers of several runs, gathered for a table or a chart. Only a verified schedule gives any."""
+"""The numbers of several runs, gathered for a table or a chart. Only a verified solution gives any."""
 
 import math
 from collections.abc import Sequence

@@ -130,16 +130,16 @@ def _plot(grid: list[Point], inputs: dict[str, Axis], quantity: Quantity, values
 def _conclusion(runs: dict[str, Result]) -> str:
     good = {name: run.objective for name, run in runs.items() if run.verified and run.objective is not None}
     if not good:
-        return "No run gave a verified schedule."
+        return "No run gave a verified solution."
     lowest, highest = min(good, key=good.__getitem__), max(good, key=good.__getitem__)
     spread = good[highest] - good[lowest]
     if spread < 0.005:
-        sentences = [f"The objective is {good[lowest]:,.2f} in every run that has a schedule."]
+        sentences = [f"The objective is {good[lowest]:,.2f} in every run that has a solution."]
     else:
         sentences = [f"The objective runs from {good[lowest]:,.2f} ({lowest}) to {good[highest]:,.2f} ({highest})."]
         largest = max(doubt(runs[name]) for name in good)
         if 0.005 <= largest < math.inf:
             sentences.append(f"A difference of less than {largest:,.2f} may come from the solver's gap alone.")
     if others := [name for name in runs if name not in good]:
-        sentences.append(f"There is no verified schedule for {listed(f'({name})' for name in others)}.")
+        sentences.append(f"There is no verified solution for {listed(f'({name})' for name in others)}.")
     return " ".join(sentences)

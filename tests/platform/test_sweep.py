@@ -30,7 +30,7 @@ def test_a_blank_is_a_category_and_an_infeasible_run_is_a_gap():
     assert findings.tables["Sweep"]["Status"].tolist() == ["infeasible", "optimal"]
     assert findings.plots[0].x.names == ("30", "blank")
     np.testing.assert_allclose(findings.plots[0].traces[0].y, [np.nan, 800])
-    assert f"no verified schedule for ({LIMIT}=30" in findings.conclusion
+    assert f"no verified solution for ({LIMIT}=30" in findings.conclusion
 
 
 def test_the_train_stays_home_once_transport_costs_more_than_it_saves():
