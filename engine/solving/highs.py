@@ -27,7 +27,7 @@ LEAN = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
-"""Options for a search that has a good schedule already; heuristics and strong branching would take most of its time."""
+"""Options for a search that has a good schedule already, where heuristics would take most of the time."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 
