@@ -9,9 +9,10 @@ from contextlib import suppress
 
 import numpy as np
 
+from engine.solving.depth_first import search_on
 from engine.solving.highs import Clock, LinearSolver, Stopped
 from engine.solving.program import Program, Solution, Vector
-from engine.solving.search import Outcome, search
+from engine.solving.search import Outcome
 
 _WHOLE = 1e-9
 _MOST_ROUNDS = 100
@@ -44,9 +45,7 @@ def dive_first(
     on_change(outcome)
     if outcome.proves(gap) or clock.expired():
         return outcome
-    searched = search(program, gap, clock, on_change, best.x if best else None)
-    best = searched.best if searched.objective < outcome.objective else best
-    return Outcome(best, min(max(bound, searched.bound), best.objective)) if best else searched
+    return search_on(outcome, program, gap, clock, on_change)
 
 
 def _dive(

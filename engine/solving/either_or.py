@@ -5,14 +5,14 @@ program takes far longer than the search.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.solving.highs import Clock, LinearSolver, Stopped
-from engine.solving.program import Program, Solution, relative_gap
+from engine.solving.depth_first import depth_first
+from engine.solving.highs import Clock, LinearSolver
+from engine.solving.program import Program, Vector
 from engine.solving.search import Outcome, search
 
 _MOST_NODES = 200
@@ -25,30 +25,20 @@ def search_either_or(program: Program, pairs: NDArray[np.intp], gap: float, cloc
 
     That must be all that the program's integrality asks. The binaries of the solution may be left fractional.
     """
+
+    def split(node: Program, x: Vector) -> list[Program]:
+        both = x[pairs].min(axis=1)
+        if both.max() < _ZERO:
+            return []
+        # The smaller of the two is shut last, and so is tried first.
+        return [_shut(node, column) for column in sorted(pairs[both.argmax()], key=x.__getitem__, reverse=True)]
+
     lp = LinearSolver(program, presolve="off")
-    best: Solution | None = None
-    bound = math.inf
-    waiting = [(-math.inf, program.upper)]
+    found = depth_first(lp, program, split, gap, _MOST_NODES, None if clock.deadline == math.inf else clock)
+    return found if found.infeasible or found.proves(gap) else search(program, gap, clock)
 
-    def is_hopeless(least: float) -> bool:
-        return best is not None and relative_gap(best.objective, least) <= gap
 
-    with suppress(Stopped):
-        for _ in range(_MOST_NODES):
-            least, upper = waiting.pop()
-            if is_hopeless(least):
-                bound = min(bound, least)
-            elif found := lp.solve(replace(program, upper=upper), None if clock.deadline == math.inf else clock):
-                both = found.x[pairs].min(axis=1)
-                if is_hopeless(found.objective):
-                    bound = min(bound, found.objective)
-                elif both.max() < _ZERO:
-                    best, bound = found, min(bound, found.objective)
-                else:  # The smaller of the two is shut last, and so is tried first.
-                    for column in sorted(pairs[both.argmax()], key=found.x.__getitem__, reverse=True):
-                        shut = upper.copy()
-                        shut[column] = 0
-                        waiting.append((found.objective, shut))
-            if not waiting:
-                return Outcome(best, bound)
-    return search(program, gap, clock)
+def _shut(program: Program, column: int) -> Program:
+    upper = program.upper.copy()
+    upper[column] = 0
+    return replace(program, upper=upper)
