@@ -92,6 +92,6 @@ def run_analysis(analysis: Analysis, subject: Case | Result, options: Mapping[st
         return analysis.run(case, chosen, control)
     result = subject if isinstance(subject, Result) else run_case(case, replace(control, on_schedule=None))
     if not result.verified:
-        reason = Problem(f"'{analysis.title}' needs a verified schedule, and this case has none.")
+        reason = Problem(f"'{analysis.title}' needs a verified solution, and this case has none.")
         raise CaseError([reason, *result.problems])
     return analysis.run(result, chosen, control)

@@ -11,9 +11,9 @@ from engine.case.tables import Battery
 from engine.result import Result
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.outputs import DAY_AHEAD, EXPECTED, RESULTS
-from engine.studies.clearing.verifier.topology import Topology
 from engine.verifying.arrays import Columns, Unreadable, column, frame_of, profiles, read_table
 from engine.verifying.audit import Array, Audit, Axis
+from engine.verifying.topology import Topology
 
 TABLES = {table.name: table for table in RESULTS}
 _FACTORS = ("load_factor", "heat_factor", "renewable_factor")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from engine.studies.clearing.verifier.topology import Topology
 from engine.studies.energy_hub.inputs import PRICE_TAKER
 from engine.studies.energy_hub.verifier.auction import Auction, Outcome
 from engine.studies.energy_hub.verifier.schedule import Schedule
 from engine.verifying.arrays import Unreadable, column
 from engine.verifying.audit import ABSOLUTE, Array, Audit, slack
+from engine.verifying.topology import Topology
 
 _PRIORITY = 1e-4
 """Taken off the hub's bid, in $/MWh, so that it goes ahead of a rival at the same price."""
