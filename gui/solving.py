@@ -139,13 +139,13 @@ class Solving(QObject):
         self._bring_results()
 
     def _failed(self, problems: list[Problem]) -> None:
-        self._keep_early("The solver failed. This is the last schedule that it gave.")
+        self._keep_early("The solver failed. This is the last solution that it gave.")
         self._checker.report_solve(self._case, problems)
         self._workspace.problems.unfold()
         self._document.noted.emit("Not solved. The reason is listed under Problems.")
 
     def _killed(self) -> None:
-        self._keep_early("Stopped. This is the last schedule that the solver gave.")
+        self._keep_early("Stopped. This is the last solution that the solver gave.")
 
     def _keep_early(self, message: str) -> None:
         if self._early:
@@ -167,7 +167,7 @@ class Solving(QObject):
 
 def _verdict(result: Result) -> str:
     if not result.solved:
-        return result.message or "No schedule was found."
+        return result.message or "No solution was found."
     if not result.verified:
         return "The result failed verification. Do not use it."
     return f"Solved in {result.seconds:,.1f} s: {result.status}, verified."

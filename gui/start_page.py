@@ -45,10 +45,10 @@ class StartPage(QWidget):
         invitation = label("Open a case, edit it, press Solve. You can also drop a file on this window.", "muted")
         words = stack(label("Switchyard", scale=2.2), invitation, gap=0)
         lists = row(gap=24)
-        for cards, share in ((self.samples, 3), (self.recent, 2)):
+        for cards, share in ((self.samples, 2), (self.recent, 1)):
             lists.addLayout(stack(label(cards.accessibleName(), scale=1.2), cards, gap=8), share)
         top = row(logo, words, self.buttons, gap=16, grow=words)
-        self.setLayout(stack(top, lists, gap=32, margins=(72, 36, 72, 36), grow=lists))
+        self.setLayout(stack(top, lists, gap=18, margins=(72, 20, 72, 16), grow=lists))
         self._show_samples({path: (path.stem, "") for path in samples()})
         self._show_recent()
         preferences.recent_changed.connect(self._show_recent)
@@ -114,10 +114,10 @@ class _Card(QStyledItemDelegate):
     """A title over a line of detail."""
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(0, option.fontMetrics.height() * 2 + 22)
+        return QSize(0, option.fontMetrics.height() * 2 + 13)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        colours, room = theme.current(), option.rect.adjusted(12, 9, -12, -9)
+        colours, room = theme.current(), option.rect.adjusted(12, 6, -12, -5)
         painter.save()
         if index.data(_PATH) and option.state & (QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_HasFocus):
             painter.fillRect(option.rect, QColor(colours.selection))

@@ -5,13 +5,14 @@ import math
 
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QFont, QFontMetrics
+from PySide6.QtGui import QFont, QFontMetrics, QTextOption
 
 from engine.plots import Axis
 from gui.theme import Theme
 
 _WIDEST_NAME = 150
 _LEAST_SLOT = 24
+_SHORTEST_AXIS = 85
 _STRIDES = (1, 2, 3, 4, 6, 12, 24, 48, 96, 168)
 """Steps that divide a day or a week."""
 
@@ -24,6 +25,8 @@ class ChartAxis(pg.AxisItem):
         self.may_stagger = False
         """Whether names that would collide go on two lines in turn, as those of bars must all be read."""
         self._staggered_width = 0
+        self.may_wrap = side == "left" and self._metrics.horizontalAdvance(axis.title) > _SHORTEST_AXIS
+        """Whether the title needs room for a second line."""
         self._whole = (0, len(axis.names) - 1) if axis.names else whole
         longest = sorted(axis.names, key=len)[-10:]
         self.name_width = max((self._metrics.horizontalAdvance(self._short(name)) for name in longest), default=0)
@@ -33,16 +36,30 @@ class ChartAxis(pg.AxisItem):
         self.setStyle(textFillLimits=[(0, 10.0)])
         self.setLabel(html.escape(axis.title), color=theme.text)
         self.label.setFont(font)
+        centred = QTextOption(Qt.AlignmentFlag.AlignHCenter)
+        centred.setWrapMode(QTextOption.WrapMode.NoWrap)
+        self.label.document().setDefaultTextOption(centred)
         self.setZValue(-1000)
         self.geometryChanged.connect(self.fit_title)
 
     def fit_title(self) -> None:
-        """A title that is longer than the axis loses the end of its label, never its unit."""
-        room = (self.width() if self.orientation == "bottom" else self.height()) + 10
-        room -= self._metrics.horizontalAdvance(self._axis.title.removeprefix(self._axis.label))
-        label = self._metrics.elidedText(self._axis.label, Qt.TextElideMode.ElideRight, max(int(room), 40))
-        if (text := html.escape(Axis(label, self._axis.unit).title)) != self.labelText:
+        """A title that is longer than the axis takes two lines, if it may. Then it loses words, but never its unit."""
+        room = int(self.width() if self.orientation == "bottom" else self.height()) + 10
+        width, label, unit = self._metrics.horizontalAdvance, self._axis.label, self._axis.unit
+        ending = self._axis.title.removeprefix(label)
+        lines = [label]
+        if self.may_wrap and width(self._axis.title) > room:
+            words = label.split()
+            breaks = ([" ".join(words[:at]), " ".join(words[at:])] for at in range(1, len(words) + bool(unit)))
+            lines = min(breaks, key=lambda two: max(width(two[0]), width(two[1] + ending)), default=lines)
+        fitted = [
+            self._metrics.elidedText(line, Qt.TextElideMode.ElideRight, max(room - width(end), 40)) + end
+            for line, end in zip(lines, ["", ending][-len(lines) :], strict=True)
+        ]
+        if (text := "<br>".join(html.escape(line.strip()) for line in fitted)) != self.labelText:
+            self.label.setTextWidth(max(map(width, fitted)) + 10)
             self.setLabel(text)
+            self.resizeEvent()
 
     def _short(self, name: str, width: int = _WIDEST_NAME) -> str:
         return self._metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, width)

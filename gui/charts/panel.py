@@ -87,7 +87,7 @@ class Panel(Canvas):
         metrics = self.fontMetrics()
         decimals = ".000" if self.y_range[1] - self.y_range[0] < 10 else "0"
         widest = max(metrics.horizontalAdvance(f"{end:,.0f}{decimals}") for end in self.y_range)
-        return (self.y_axis.name_width or widest) + metrics.height() + 20
+        return (self.y_axis.name_width or widest) + (1 + self.y_axis.may_wrap) * metrics.height() + 20
 
     def set_margin(self, width: int) -> None:
         if self.y_axis.fixedWidth != width:

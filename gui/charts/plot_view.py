@@ -17,7 +17,7 @@ from gui.text import label
 Arrangement = Literal["column", "grid", "pairs"]
 """A grid has two abreast where there is room. Pairs always do, and each pair shares its scales."""
 
-_LEAST_HEIGHT = 190
+_LEAST_HEIGHT = 170
 _TWO_ABREAST = 800
 """The width from which a grid, or a column of regions, has two plots abreast."""
 

@@ -32,6 +32,8 @@ class ChartTab(PlotView):
 
     def build(self, plots: Callable[[], list[Plot]], when_empty: str) -> None:
         self._when_empty = when_empty
+        if not self.plots:
+            self.message.setText("Drawing…")
         self._work.run(plots)
 
     def _show(self, plots: list[Plot]) -> None:

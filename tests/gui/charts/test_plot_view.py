@@ -296,3 +296,10 @@ def test_every_bar_keeps_its_name_on_two_lines_when_crowded(draw):
     axis = draw(Plot("Prices", Axis("Area", names=names), Axis("Price"), (bars,))).x_axis
     ((_, ticks),) = axis.tickValues(-0.5, 13.5, 1000)
     assert axis.tickStrings(ticks, 1, 1) == ["\n" * (number % 2) + name for number, name in enumerate(names)]
+
+
+def test_a_title_that_is_longer_than_its_axis_takes_two_lines(draw, view):
+    view.resize(900, 500)
+    plot = Plot("Power", HOUR, Axis("Power to the grid", "MW"), (trace("Net", [1, 2]),))
+    axis = draw(plot, plot, plot).y_axis
+    assert axis.label.toPlainText().strip() == "Power to the\ngrid (MW)"
