@@ -7,10 +7,15 @@ import json
 import subprocess
 import sys
 import tempfile
+import zipfile
 from pathlib import Path
 
 from check_window import bare_environment, check_window
 
+SAMPLES = Path(__file__).resolve().parents[1] / "sample_cases"
+"""The application must carry every one of these."""
+SLOW_SAMPLES = ("rail118", "six_bus", "chp_")
+LOOSE_GAP = 0.02
 PJM5_COST = 17479.90
 """The reference value in tests/checks/expected.csv."""
 TWO_BUSES = """function mpc = two_buses
@@ -32,9 +37,15 @@ def main(application: Path, scratch: Path) -> None:
         line = [application / "switchyard-cli", *map(str, words)]
         return subprocess.check_output(line, cwd=scratch, env=environment, text=True, timeout=300)
 
-    solved = json.loads(command("solve", samples / "first_train.xlsx", "--json", "--out", "report.xlsx"))
-    assert solved["verified"] and solved["routes"], solved
-    assert (scratch / "report.xlsx").is_file()
+    names = sorted(path.name for path in SAMPLES.glob("*.xlsx") if "_report" not in path.stem)
+    assert names, f"no samples in {SAMPLES}"
+    for name in names:
+        loosely = [f"--set=mip_gap={LOOSE_GAP}"] if name.startswith(SLOW_SAMPLES) else []
+        solved = json.loads(command("solve", samples / name, *loosely, "--json", "--out", f"report_{name}"))
+        assert solved["verified"], (name, solved)
+        with zipfile.ZipFile(scratch / f"report_{name}") as report:
+            assert "xl/charts/chart1.xml" in report.namelist(), f"the report of {name} has no chart"
+        print(f"{name}: {solved['status']}, verified and exported.", flush=True)
     runs = json.loads(command("sweep", samples / "pjm5.xlsx", "--vary", "lines.DE.limit_mw=200,240,300", "--json"))
     tight, given, loose = (run["objective"] for run in runs)
     assert tight > given > loose and abs(given - PJM5_COST) < 0.01, runs
@@ -43,7 +54,7 @@ def main(application: Path, scratch: Path) -> None:
     assert ac["verified"] and abs(ac["objective"] - TWO_BUSES_COST) < 0.01, ac
     command("new", "clearing", "new.xlsx")
     assert (scratch / "new.xlsx").is_file()
-    print("The frozen application solves DC and AC cases, sweeps and writes workbooks.")
+    print("The frozen application solves every sample, imports, sweeps and writes workbooks.")
 
     check_window(application / "Switchyard", samples / "pjm5.xlsx")
 
