@@ -21,6 +21,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 
+PYTEST = ["-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4"]
 FIRST_SAMPLE = (
     "import sys; from engine import cli, resources; sys.exit(cli.main([str(path) for path in resources.samples()[:1]]))"
 )
@@ -104,7 +105,7 @@ def main(arguments: list[str]) -> int:
         # -P keeps a folder named engine or gui in the working directory from being imported.
         return hand_over(["-P", "-m", "engine", *arguments] if arguments else ["-P", "-c", FIRST_SAMPLE])
     os.chdir(ROOT)
-    return hand_over(["-m", "pytest", *arguments[1:]]) if succeeds(PYTHON, "-c", QT_CHECK) else 1
+    return hand_over([*PYTEST, *arguments[1:]]) if succeeds(PYTHON, "-c", QT_CHECK) else 1
 
 
 if __name__ == "__main__":

@@ -26,6 +26,8 @@ _THRESHOLDS = (0.1, 0.25)
 _LAST_RESORT = 1e-4
 _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
+_AIM = 0.995
+"""A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
 _POOR = 0.05
 """A schedule with a wider gap than this is not good enough to search without HiGHS's own heuristics."""
 
@@ -89,7 +91,7 @@ class _Search:
     @property
     def cutoff(self) -> float:
         """What a solution must cost less than to beat the best by the gap."""
-        return self.best.objective - self.gap * max(abs(self.best.objective), 1) if self.best else math.inf
+        return self.best.objective - _AIM * self.gap * max(abs(self.best.objective), 1) if self.best else math.inf
 
     def run(self, start: Vector | None) -> None:
         if start is not None:
@@ -159,11 +161,12 @@ class _Search:
     def rows_known(self) -> int:
         return int((self.needed | self.lp.loaded).sum()) + (len(self.program.lazy.rows) if self.program.lazy else 0)
 
-    def offer(self, x: Vector) -> None:
+    def offer(self, x: Vector, for_show: bool = False) -> None:
         """Price a choice of integers, and keep it if it is feasible and the best yet."""
         pricing = LinearSolver(self.program.with_integers_of(x), self.needed | self.lp.loaded)
         found = pricing.solve()
-        self.needed[pricing.loaded] = True
+        if not for_show:
+            self.needed[pricing.loaded] = True
         if found and found.objective < self.outcome.objective:
             self.best = found
             self.on_change(self.outcome)
@@ -195,8 +198,7 @@ class _Search:
                 self.bound = max(self.bound, min(bound, cutoff))
 
         run = Branching(
-            # A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance.
-            self.gap * (0.25 if cutoff is None else 0.999),
+            self.gap * (0.25 if cutoff is None else _AIM),
             lambda: enough or self.clock.expired(),
             self.clock.seconds_left,
             self.best.x if self.best else None,
@@ -211,25 +213,26 @@ class _Search:
         thread = ThreadPoolExecutor(1)
         running = thread.submit(run.run, program)
         thread.shutdown(wait=False)
-        offered: list[Vector] = []
-
-        def offer_found() -> None:
-            for x in found[::-1]:
-                if not any(x is each for each in offered) and program.value(x) < self.outcome.objective - 1e-9:
-                    offered[:] = [x, *offered[:1]]
-                    self.offer(x)
-
+        before, shown = self.best, None
         due = time.monotonic() + _REPORT_SECONDS
         while wait([running], _POLL_SECONDS).not_done and not self.clock.expired():
             if (now := time.monotonic()) >= due:
-                offer_found()
+                if found and found[-1] is not shown and self.is_better(shown := found[-1]):
+                    self.offer(shown, for_show=True)
                 self.on_change(self.outcome)
                 due = time.monotonic() + max(_REPORT_SECONDS, 5 * (time.monotonic() - now))
+        if not self.clock.expired():  # What was shown depends on timing, and a solve should repeat exactly.
+            self.best = before
         if running.done():
             last, bound = running.result()
             run.on_bound(bound)
             if last is not None and not (found and (found[-1] == last).all()):
                 run.on_solution(last)
-        offer_found()
+        for x in found[::-1]:
+            if self.is_better(x):
+                self.offer(x)
         if self.clock.expired():
             raise Stopped
+
+    def is_better(self, x: Vector) -> bool:
+        return self.program.value(x) < self.outcome.objective - 1e-9
