@@ -24,6 +24,8 @@ _WORDS: dict[str, tuple[Fraction, tuple[str, ...]]] = {
             ("k$ k€ k£ kusd keur", "1000", "money"),
             ("m$ m€ m£ musd meur", "1000000", "money"),
             ("c ct cent cents ¢", "1/100", "money"),
+            ("m³ m3", "1", "volume"),
+            ("l litre litres liter liters", "1/1000", "volume"),
             ("deg degree degrees °", "1", "angle"),
             ("% pct percent", "1/100", ""),
             ("fraction share pu - 1 span start stop", "1", ""),

@@ -1,5 +1,7 @@
 """Progress, early schedules, cancel and the time limit."""
 
+import pytest
+
 import engine
 from engine.case.overrides import apply
 from engine.control import Control
@@ -20,6 +22,7 @@ def test_cancel_keeps_the_best_schedule_so_far(checks):
     assert (steps[-1].best, steps[-1].bound, steps[-1].gap) == (result.objective, result.bound, result.gap)
 
 
+@pytest.mark.slow
 def test_cancel_while_highs_is_branching(checks):
     steps = []
 
