@@ -14,7 +14,7 @@ from engine.case.problems import CaseError
 from engine.solving.program import Indexes, Mask, Program, Rows, Solution, Vector
 
 _STATUS = highspy.HighsModelStatus
-_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
 _STOPPED = (_STATUS.kInterrupt, _STATUS.kTimeLimit, _STATUS.kSolutionLimit)
 LEAN = {
     "mip_heuristic_effort": 0.0,
@@ -30,6 +30,8 @@ LEAN = {
 """Options for a search that has a good schedule already, where heuristics would take most of the time."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
+_REMEDIES = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
+"""Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
 
 
 class Stopped(Exception):
@@ -55,11 +57,15 @@ class Clock:
         return time.monotonic() >= self.deadline or self.cancelled()
 
 
+def _set(highs: Any, options: Mapping[str, Any]) -> None:
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+
+
 def _load(program: Program, rows: Rows, integer: bool, options: Mapping[str, Any]) -> Any:
     highs = highspy.Highs()
     seed = int(os.environ.get("SWITCHYARD_SOLVER_SEED", "0"))
-    for name, value in {"output_flag": False, "random_seed": seed, **options}.items():
-        highs.setOptionValue(name, value)
+    _set(highs, {"output_flag": False, "random_seed": seed, **options})
     matrix = rows.matrix
     status = highs.passModel(
         *(len(program.cost), len(rows), matrix.nnz, int(highspy.MatrixFormat.kRowwise), 1, program.offset * integer),
@@ -89,7 +95,6 @@ class LinearSolver:
         self.loaded = np.ones(len(program.rows), dtype=bool)
         """Which of the stated rows the solver holds."""
         self.loaded[program.hints.deferred] = False if needed is None else needed[program.hints.deferred]
-        self.iterations = 0
         self._deferred = program.rows[program.hints.deferred]
         self._order = np.flatnonzero(self.loaded)
         """The row that each of the solver's own stands for; the lazy rows count on from the stated ones."""
@@ -106,16 +111,13 @@ class LinearSolver:
         duals[self._order] = found.row_dual
         return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
 
-    def optimum(self, variant: Program | None, clock: Clock | None, cutoff: float = math.inf) -> Vector | None:
-        """The same without duals, and None as soon as the objective is known to exceed `cutoff`."""
+    def optimum(self, variant: Program | None, clock: Clock | None) -> Vector | None:
+        """The same without duals."""
         if variant is not None:
             self._change_to(variant)
-        self._highs.setOptionValue("objective_bound", cutoff - self.program.offset)
         self._load_lazy_rows()
         while self._run(clock):
             x = np.array(self._highs.getSolution().col_value)
-            if self.program.value(x) > cutoff:
-                break
             if self.program.lazy:
                 self.program.lazy.broken_by(x)
             if not self._load_lazy_rows() + self._load_deferred_rows(x):
@@ -163,15 +165,18 @@ class LinearSolver:
                 raise Stopped
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
             highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(clock.expired()))
-        for _ in range(2):
+        for remedy in _REMEDIES:
+            if remedy is not None:
+                highs.clearSolver()
+            usual = {name: highs.getOptionValue(name)[1] for name in remedy or {}}
+            _set(highs, remedy or {})
             highs.run()
+            _set(highs, usual)
             status = highs.getModelStatus()
-            self.iterations += highs.getInfo().simplex_iteration_count
             if status in _STOPPED:
                 raise Stopped
             if status == _STATUS.kOptimal or status in _INFEASIBLE:
                 return bool(status == _STATUS.kOptimal)
-            highs.clearSolver()  # A stale basis can leave the simplex method undecided; a cold start settles it.
         raise _numerical_trouble(highs.modelStatusToString(status).lower())
 
 
