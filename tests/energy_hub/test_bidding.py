@@ -104,7 +104,11 @@ def test_the_kkt_model_reaches_the_same_profit(seed):
     case = random_case(seed, voll=200)
     result = engine.solve(case)
     profit, _ = solve_kkt(inputs_of(case), 5000, Clock())
-    assert profit == (approx(result.objective, abs=0.01) if result.solved else None)
+    if result.solved and result.table("bids")["price"].isin([-100, 300]).any():
+        # The market needs the hub. The paper's model has no floor or cap, so its guessed big M sets the price.
+        assert result.objective < solve_kkt(inputs_of(case), 2500, Clock())[0] < profit - 1
+    else:
+        assert profit == (approx(result.objective, abs=0.01) if result.solved else None)
 
 
 def test_on_the_sample_the_price_maker_earns_more(sample, sample_result):
