@@ -1,6 +1,7 @@
 """Power balances and line limits. Limits are written on shift factors, and only once a solution nears them."""
 
 from collections.abc import Sequence
+from copy import copy
 from threading import Lock
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import sparse
 from engine.components.grid import Grid, Matrix
 from engine.components.ledger import Ledger
 from engine.solving.model import LinearModel
-from engine.solving.program import Limit, Rows, Solution, Tag, Vector
+from engine.solving.program import Indexes, Limit, RepeatedRows, Rows, Solution, Tag, Vector
 
 _TOLERANCE_MW = 1e-6
 _NEAR = 0.9
@@ -53,15 +54,44 @@ class LineLimits:
 
     def __init__(self, grid: Grid, balances: Sequence[Balance], column_count: int) -> None:
         self.grid, self._balances = grid, balances
-        self._columns = np.hstack([balance.columns for balance in balances])
         self._periods = balances[0].columns.shape[1]
-        self._stated = np.zeros((len(grid.lines), self._columns.shape[1]), dtype=bool)
-        self._where = np.empty((0, 2), dtype=np.intp)
         self._unloaded = grid.flows(np.zeros((len(grid.buses), 1)))[:, 0]
         self._limits = [Limit(f"the limit of line {line.name}", line, "limit_mw", give=20) for line in grid.lines]
+        columns = np.hstack([balance.columns for balance in balances])
+        self._merged_into = np.arange(columns.shape[1])
+        self._begin(columns, np.arange(columns.shape[1]) % self._periods, column_count)
+
+    def _begin(self, columns: Indexes, period: Indexes, column_count: int) -> None:
+        """A moment is one period of one dispatch. `columns` are the net injections by bus and moment."""
+        self._columns, self._period = columns, period
+        self._stated = np.zeros((len(self.grid.lines), len(period)), dtype=bool)
+        self._where = np.empty((0, 2), dtype=np.intp)
         self._lock = Lock()
         self.rows = Rows(sparse.csr_array((0, column_count)), np.empty(0), np.empty(0))
         self.tags: list[Tag] = []
+
+    def renumbered(self, column: Indexes) -> "LineLimits":
+        part, columns = copy(self), column[self._columns]
+        kept = np.flatnonzero((columns >= 0).all(axis=0))
+        moments, merged = np.unique(np.vstack([self._period, columns])[:, kept], axis=1, return_inverse=True)
+        part._begin(moments[1:], moments[0], int(column.max()) + 1)
+        part._merged_into = np.full(len(self._period), -1)
+        part._merged_into[kept] = merged.ravel()
+        wanted, (line, moment) = np.zeros_like(part._stated), np.nonzero(self._stated[:, kept])
+        wanted[line, merged.ravel()[moment]] = True
+        part._state(wanted)
+        return part
+
+    def adopt(self, part: RepeatedRows, duals: Sequence[Vector]) -> Vector:
+        assert isinstance(part, LineLimits)
+        on_lines = np.zeros(self._stated.shape)
+        dispatches = np.flatnonzero(part._merged_into >= 0).reshape(-1, self._periods)
+        for moments, found in zip(dispatches, duals, strict=True):
+            line, moment = part._where[: len(found)].T
+            on_lines[line, moments[part._period[moment]]] = found
+        with self._lock:
+            self._state(on_lines != 0)
+            return on_lines[tuple(self._where.T)]
 
     def flows(self, x: Vector) -> Matrix:
         """Flows by dispatch, line and period."""
@@ -86,10 +116,10 @@ class LineLimits:
         with self._lock:
             near = np.abs(self.grid.flows(x[self._columns])) >= _NEAR * self.grid.limit_mw[:, np.newaxis]
             # What binds at one time in one dispatch may well bind then in another, or in the next period.
-            near = (near | self._stated).reshape(len(near), len(self._balances), self._periods).any(axis=1)
+            near = (near | self._stated) @ np.eye(self._periods)[self._period] > 0
             if len(self.grid.buses) <= _SMALL_GRID:
                 near |= near.any(axis=1, keepdims=True)
-            self._state(np.tile(near, len(self._balances)))
+            self._state(near[:, self._period])
 
     def _state(self, wanted: NDArray[np.bool_]) -> None:
         where = np.argwhere(wanted & ~self._stated)
@@ -102,7 +132,7 @@ class LineLimits:
         matrix = sparse.csr_array((factors[row, bus], (row, columns[row, bus])), shape=shape)
         limit, unloaded = self.grid.limit_mw[where[:, 0]], self._unloaded[where[:, 0]]
         self._where = np.vstack([self._where, where])
-        self.tags += [(self._limits[line], moment % self._periods) for line, moment in where.tolist()]
+        self.tags += [(self._limits[line], int(self._period[moment])) for line, moment in where.tolist()]
         self.rows += Rows(matrix, -limit - unloaded, limit - unloaded)
 
     def duals(self, solution: Solution) -> tuple[Matrix, Matrix]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.case.inputs import Inputs
-from engine.case.problems import Place, Problem, in_periods, listed
+from engine.case.problems import CaseError, Place, Problem, in_periods, listed
 from engine.solving.elastic import least_breach
 from engine.solving.highs import Clock, LinearSolver, Stopped
 from engine.solving.model import LinearModel
@@ -45,7 +45,9 @@ class _Involved:
 
 def explain(m: LinearModel, program: Program, inputs: Inputs, clock: Clock) -> list[Problem]:
     clock = Clock(clock.cancelled, time.monotonic() + _SECONDS)
-    breach = least_breach(m, replace(program, cost=np.zeros_like(program.cost), offset=0.0), 1.0, 1e-4, clock)
+    breach = None
+    with suppress(CaseError):  # The case is infeasible even if the solver cannot settle the search for the cause.
+        breach = least_breach(m, replace(program, cost=np.zeros_like(program.cost), offset=0.0), 1.0, 1e-4, clock)
     if breach is None:
         return []
     tags, shortfall, stated = breach.tags, breach.shortfall, len(program.rows)
@@ -58,7 +60,7 @@ def explain(m: LinearModel, program: Program, inputs: Inputs, clock: Clock) -> l
         breaches.setdefault((limit.words, how), _Involved(limit)).add(abs(shortfall[row]), period, section)
 
     solutions = [breach.solution]
-    with suppress(Stopped):  # Limits on the integer decisions, such as minimum times, only have duals when relaxed.
+    with suppress(Stopped, CaseError):  # Limits on integers, such as minimum times, only have duals when relaxed.
         relaxed = LinearSolver(breach.program).solve(clock=clock)
         solutions += [relaxed] if relaxed and relaxed.objective > _TOLERANCE else []
     opponents: dict[str, _Involved] = {}

@@ -77,6 +77,32 @@ class LazyRows(Protocol):
         """Add the rows that solutions like `x` are likely to break."""
 
 
+class RepeatedRows(LazyRows, Protocol):
+    """Lazy rows that are the same in every dispatch."""
+
+    def renumbered(self, column: Indexes) -> "RepeatedRows":
+        """The same limits where column j is `column[j]`. Dispatches at -1 are left out, and equal ones merged."""
+
+    def adopt(self, part: "RepeatedRows", duals: Sequence[Vector]) -> Vector:
+        """The duals of `rows`, from those of a renumbered part for each of the dispatches that it merged."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scenarios:
+    """Blocks of a program with one matrix and one cost, which differ in their bounds and right sides. A row that
+    joins them must weigh each by its probability, and must follow from the others once the integers are whole."""
+
+    columns: Indexes
+    rows: Indexes
+    """Each by scenario, and then by place in the block."""
+    probabilities: Vector
+    periods: Indexes
+    """The period of each of a block's columns."""
+    data: Vector
+    """What tells the scenarios apart, by scenario, period and quantity, all in one unit."""
+    lazy: RepeatedRows
+
+
 def _no_indexes() -> Indexes:
     return np.empty(0, dtype=np.intp)
 
@@ -99,6 +125,7 @@ class Hints:
     """Binaries that pick one path through a network."""
     favoured: tuple[Indexes, Indexes] = field(default_factory=lambda: (_no_indexes(), _no_indexes()))
     """Binaries, and beside each a column whose size in the relaxation speaks for setting it."""
+    scenarios: Scenarios | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +169,7 @@ class Program:
 
     def with_row(self, coefficients: Vector, lower: float = -np.inf, upper: float = np.inf) -> "Program":
         row = Rows(sparse.csr_array(coefficients[np.newaxis]), np.array([lower]), np.array([upper]))
-        return replace(self, rows=self.rows + row)
+        return replace(self, rows=self.rows + row, hints=replace(self.hints, scenarios=None))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,12 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from engine.solving.by_scenario import ByScenario, falls_apart
 from engine.solving.heuristics import fractional, marked, rounded, where_they_agree
 from engine.solving.highs import LEAN, Branching, Clock, LinearSolver, Stopped
 from engine.solving.parallel_tasks import cores
@@ -55,28 +56,47 @@ class Outcome:
         return self.gap <= gap + 1e-9
 
 
+@dataclass(frozen=True)
+class Plan:
+    quick: bool = True
+    """Whether to take the quick steps to a good schedule."""
+    prove: bool = True
+    """Whether to go on from there to the gap."""
+    misleads: Callable[[Vector], bool] = lambda x: False
+    """Asked of each better solution during the proof, on HiGHS's thread. The search ends if it does."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+
+_WHOLE_SEARCH = Plan()
+
+
 def search(
     program: Program,
     gap: float,
     clock: Clock,
     on_change: Callable[[Outcome], None] = lambda outcome: None,
     start: Vector | None = None,
+    plan: Plan = _WHOLE_SEARCH,
 ) -> Outcome:
     """`on_change` hears of each better schedule, and now and then of the bound. Only the integers of `start` count."""
-    state = _Search(program, gap, clock, on_change)
+    state = _Search(program, gap, clock, on_change, plan)
     with suppress(Stopped):
         state.run(start)
     return state.outcome
 
 
 class _Search:
-    def __init__(self, program: Program, gap: float, clock: Clock, on_change: Callable[[Outcome], None]) -> None:
-        self.program, self.gap, self.clock, self.on_change = program, gap, clock, on_change
+    def __init__(
+        self, program: Program, gap: float, clock: Clock, on_change: Callable[[Outcome], None], plan: Plan
+    ) -> None:
+        self.program, self.gap, self.clock, self.on_change, self.plan = program, gap, clock, on_change, plan
+        self.misled = False
         self.best: Solution | None = None
         self.bound = -math.inf
         self.searched = program.without(program.hints.dispensable)
         """It may lack rows, but every schedule is priced on the whole program."""
         self.lp = LinearSolver(self.searched)
+        self.pricing = ByScenario if falls_apart(program) else LinearSolver
         self.needed = self.lp.loaded.copy()
         """The rows that some solution has needed. HiGHS gets no others, since its cuts cost time for every row."""
 
@@ -86,7 +106,7 @@ class _Search:
 
     @property
     def done(self) -> bool:
-        return self.bound == math.inf or self.outcome.proves(self.gap)
+        return self.misled or self.bound == math.inf or self.outcome.proves(self.gap)
 
     @property
     def cutoff(self) -> float:
@@ -103,10 +123,12 @@ class _Search:
         if self.searched is self.program and not self.program.integer.any():
             self.best = root
         self.on_change(self.outcome)
-        self.round(root.x)
-        if not self.improve_nearby(root):
-            self.improve_in_turn()
-        self.prove(root)
+        if self.plan.quick:
+            self.round(root.x)
+            if not self.improve_nearby(root):
+                self.improve_in_turn()
+        if self.plan.prove:
+            self.prove(root)
 
     def round(self, relaxed: Vector) -> None:
         for threshold in (*_THRESHOLDS, _LAST_RESORT):
@@ -140,9 +162,10 @@ class _Search:
                 self.branch(self.searched.fixing(columns, self.best.x[columns].round()), {**LEAN, "mip_max_nodes": 30})
 
     def prove(self, root: Solution) -> None:
+        threads = {"parallel": "on"} if cores() > 1 else {}
         while not self.done:
             rows = self.rows_known()
-            self.search_below(root, self.cutoff, LEAN if self.outcome.gap < _POOR else {})
+            self.search_below(root, self.cutoff, {**(LEAN if self.outcome.gap < _POOR else {}), **threads})
             if self.rows_known() == rows:  # No row was found missing, so any fault is in the dispensable ones.
                 if self.searched is self.program:
                     return
@@ -163,7 +186,7 @@ class _Search:
 
     def offer(self, x: Vector, for_show: bool = False) -> None:
         """Price a choice of integers, and keep it if it is feasible and the best yet."""
-        pricing = LinearSolver(self.program.with_integers_of(x), self.needed | self.lp.loaded)
+        pricing = self.pricing(self.program.with_integers_of(x), self.needed | self.lp.loaded)
         found = pricing.solve()
         if not for_show:
             self.needed[pricing.loaded] = True
@@ -187,11 +210,14 @@ class _Search:
 
         def on_solution(x: Vector) -> None:
             nonlocal enough
+            if self.misled:
+                return
             broken = unstated[unstated_rows.broken_by(x)]
             self.needed[broken] = True
             sound = not (lazy and lazy.broken_by(x)) and not len(broken)
             found[:] = [x] if sound else [*found[:1], x]
             enough = sound and cutoff is None and relative_gap(program.value(x), self.bound) <= self.gap
+            self.misled = sound and cutoff is not None and self.plan.misleads(x)
 
         def on_bound(bound: float) -> None:
             if cutoff is not None:
@@ -199,12 +225,12 @@ class _Search:
 
         run = Branching(
             self.gap * (0.25 if cutoff is None else _AIM),
-            lambda: enough or self.clock.expired(),
+            lambda: enough or self.misled or self.clock.expired(),
             self.clock.seconds_left,
             self.best.x if self.best else None,
             on_solution,
             on_bound,
-            {"threads": cores(), "mip_abs_gap": 1e-9, **options},
+            {"threads": cores(), "mip_abs_gap": 1e-9, **self.plan.options, **options},
         )
         self.watch(run, program.without(left_out), found)
 

@@ -13,6 +13,7 @@ from engine.solving.diagnosis import explain
 from engine.solving.highs import Clock, Stopped
 from engine.solving.program import Hints, Program, Solution, Vector
 from engine.solving.reporting import nothing_found, progress_of, result_of, why_stopped
+from engine.solving.scenario_search import search_scenarios
 from engine.solving.search import Outcome, search
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.model import ClearingModel
@@ -61,7 +62,7 @@ class Clearing:
             self.control.on_progress(progress_of(phase, outcome))
 
         self.control.on_progress(Progress(phase))
-        return search(program, self.settings.mip_gap, self.clock, report, start)
+        return search_scenarios(program, self.settings.mip_gap, self.clock, report, start)
 
     def show_early(self, outcome: Outcome) -> None:
         """Hand out each better schedule at the forecast, unless that would take a real share of the time."""

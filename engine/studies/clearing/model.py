@@ -19,9 +19,10 @@ from engine.components.renewables import RenewableOutput
 from engine.components.reserves import meet
 from engine.components.storage import Modes, Storage
 from engine.components.timetable import Timetable
+from engine.solving.by_scenario import like_scenarios
 from engine.solving.highs import Clock, Stopped
 from engine.solving.model import Expression, LinearModel
-from engine.solving.program import Limit
+from engine.solving.program import Limit, Scenarios
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.outcomes import Outlook, forecast, heat_mw
 from engine.studies.clearing.plants import Plant, PlantDispatch
@@ -86,7 +87,23 @@ class ClearingModel:
             offset=first.offset + float(weights @ [each.offset for each in dispatches]),
             lazy=self.lines,
         )
+        if len(scenarios) > 1 and all(scenario.probability for scenario in scenarios):
+            alike = self._like_scenarios(self.stages[-len(scenarios) :])
+            self.program = replace(self.program, hints=replace(self.program.hints, scenarios=alike))
         self.day_ahead_cost = dispatches[0].cost
+
+    def _like_scenarios(self, stages: Sequence[Stage]) -> Scenarios | None:
+        periods = np.full(self.m.row_count, -1)
+        for row, (_, period) in self.m.row_tags.items():
+            periods[row] = -1 if period is None else period
+        data, none = [], np.zeros(self.horizon.periods)
+        for stage in stages:
+            load = sum((demand.demand_mw for demand in stage.demands), none)
+            renewable = sum((each.forecast_mw for each in stage.renewables), none)
+            data.append(np.column_stack([load - renewable, heat_mw(self.inputs) * stage.outlook.heat_factor]))
+        blocks = [(stage.columns, stage.rows) for stage in stages]
+        chances = np.array([stage.outlook.probability for stage in stages])
+        return like_scenarios(self.program, blocks, chances, periods, np.array(data), self.lines)
 
     def _first_stage(self) -> list[Expression]:
         m, inputs, settings = self.m, self.inputs, self.settings
