@@ -37,7 +37,8 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?)\s*(?P<currency>[$€£¥₹]?)\s*(?P<inner_sign>-?)"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]{1,3})?\s*(?P<unit>[^0-9.,].*)?"
 )
-_PLAIN = re.compile(r"-?[0-9]{1,15}(\.([0-9]{1,2}|[0-9]{4,30}))?")
+_PLAIN = re.compile(r"-?[0-9]{1,15}([.,]([0-9]{1,2}|[0-9]{4,30}))?")
+"""The usual numbers, which have one reading whatever the column holds."""
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
 _TYPOGRAPHY |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # Full-width forms of ASCII.
 _DIGITS = {
@@ -100,7 +101,7 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             continue
         if _PLAIN.fullmatch(cell):
-            marks.add(".")
+            marks.add("." if "." in cell else ",")
         elif (parts := _parts(cell)) and len(readings := _readings(parts)) == 1:
             marks.update(readings)
     return marks
@@ -124,7 +125,7 @@ class NumberReader:
 
     def __call__(self, cell: Cell) -> float:
         if isinstance(cell, str):
-            value = float(cell) if _PLAIN.fullmatch(cell) else self._from_text(cell)
+            value = float(cell.replace(",", ".")) if _PLAIN.fullmatch(cell) else self._from_text(cell)
         elif isinstance(cell, datetime):
             raise BadValue(f"This cell holds the date {cell:%Y-%m-%d}. Format it as a number, and enter the number.")
         else:

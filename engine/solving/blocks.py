@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
-from engine.solving.program import Program, Rows, Vector
+from engine.solving.program import Hints, Program, Rows, Vector
 
 
 def side_by_side(programs: Sequence[Program]) -> Program:
@@ -19,7 +19,10 @@ def side_by_side(programs: Sequence[Program]) -> Program:
         np.concatenate([getattr(program, name) for program in programs])
         for name in ("cost", "lower", "upper", "integer")
     )
-    return Program(cost, sum(program.offset for program in programs), rows, lower, upper, integer)
+    starts = np.cumsum([0, *(len(program.cost) for program in programs[:-1])])
+    implied = np.concatenate([start + each.hints.implied for start, each in zip(starts, programs, strict=True)])
+    offset = sum(program.offset for program in programs)
+    return Program(cost, offset, rows, lower, upper, integer, hints=Hints(implied=implied))
 
 
 def two_stage(program: Program, shared: int, costs: Vector) -> Program:

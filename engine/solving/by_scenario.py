@@ -97,7 +97,7 @@ class ByScenario:
         lazy = scenarios.lazy.renumbered(column_map)
         one = _part(program, np.r_[0, scenarios.columns[0]], scenarios.rows[0], lazy)
         one = replace(one, cost=one.cost / scenarios.probabilities[0])
-        solver = LinearSolver(one, self.loaded[scenarios.rows].any(axis=0))
+        solver = LinearSolver(one, np.logical_or.reduce(self.loaded[scenarios.rows]))
         taken, lazy_duals = program.rows.matrix @ x, []
         for index, probability in enumerate(scenarios.probabilities):
             columns, rows = scenarios.columns[index], scenarios.rows[index]

@@ -30,7 +30,7 @@ LEAN = {
 """Options for a search that has a good schedule already, where heuristics would take most of the time."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
-_REMEDIES = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
+_REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
 """Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
 
 

@@ -5,6 +5,8 @@ solution of the program gives one of the relaxation at the same cost, so the rel
 too (after Song and Luedtke 2015, who pool whole scenarios).
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -75,7 +77,7 @@ class Pooled:
         self._column, self._row_pools = column, row[scenarios.rows]
         spread = sparse.csr_array((np.ones(count), (np.arange(count), column)))
 
-        def moved(parts: list[slice]) -> list[slice]:
+        def moved(parts: Sequence[slice]) -> list[slice]:
             return [slice(column[part.start], column[part.start] + part.stop - part.start) for part in parts]
 
         matrix = sparse.csr_array(row_mean @ whole.rows.matrix @ spread)
@@ -88,10 +90,12 @@ class Pooled:
             self._mean @ whole.integer > 0.5,
             scenarios.lazy.renumbered(column),
             Hints(
-                *(np.unique(row[rows]) for rows in (hints.deferred, hints.cuts, hints.dispensable)),
+                np.unique(row[hints.deferred]),
+                np.unique(row[hints.cuts]),
+                np.unique(row[hints.dispensable]),
                 column[hints.implied],
-                moved(list(hints.timelines)),
-                moved(list(hints.paths)),
+                moved(hints.timelines),
+                moved(hints.paths),
                 (column[hints.favoured[0]], column[hints.favoured[1]]),
             ),
         )

@@ -6,33 +6,55 @@ own branch and bound. The search takes over whenever they do not settle it.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from engine.solving.depth_first import depth_first, search_on
-from engine.solving.highs import Clock, LinearSolver
+from engine.solving.highs import Clock, LinearSolver, Stopped
 from engine.solving.program import Program, Vector
 from engine.solving.search import Outcome
 
 _MOST_NODES = 200
 _WHOLE = 1e-7
+_ROUND_UP = 0.2
 
 
 class Resolver:
     def __init__(self, program: Program) -> None:
         self._lp = LinearSolver(program)
         self._integers = np.flatnonzero(program.integer)
+        self._implied = np.isin(self._integers, program.hints.implied)
 
     def solve(
         self, variant: Program, gap: float, clock: Clock, on_change: Callable[[Outcome], None] = lambda outcome: None
     ) -> Outcome:
         """A variant may differ from the program in all but its matrix."""
+        with suppress(Stopped):
+            if gap > 0 and (rounded := self._rounded_up(variant, gap, clock)):
+                return rounded
         dived = depth_first(self._lp, variant, self._split, gap, _MOST_NODES, clock)
         if dived.infeasible or dived.proves(gap) or clock.expired():
             return dived
         on_change(dived)
         return search_on(dived, variant, gap, clock, on_change)
+
+    def _rounded_up(self, program: Program, gap: float, clock: Clock) -> Outcome | None:
+        """Round many decisions up at a time, for as long as that stays within the gap."""
+        node = root = self._lp.solve(program, clock)
+        while root and node and (outcome := Outcome(node, root.objective)).proves(gap):
+            shares = node.x[self._integers] - np.floor(node.x[self._integers] + _WHOLE)
+            if shares.max(initial=0) <= _WHOLE:
+                return outcome
+            shares[self._implied] = 0
+            if shares.max() <= _WHOLE:
+                break
+            raised, lower = self._integers[shares >= min(shares.max(), _ROUND_UP) * (1 - _WHOLE)], program.lower.copy()
+            lower[raised] = np.ceil(node.x[raised])
+            program = replace(program, lower=lower)
+            node = self._lp.solve(program, clock)
+        return None
 
     def _split(self, node: Program, x: Vector) -> list[Program]:
         values = x[self._integers]

@@ -13,7 +13,7 @@ import numpy as np
 from engine.solving.by_scenario import ByScenario, falls_apart
 from engine.solving.highs import Clock, LinearSolver, Stopped
 from engine.solving.pooling import Pooled, first_pools
-from engine.solving.program import Program, Solution, Vector, relative_gap
+from engine.solving.program import Indexes, Program, Solution, Vector, relative_gap
 from engine.solving.search import Outcome, Plan, search
 
 _LARGE = 20_000
@@ -103,16 +103,15 @@ class _PooledSearch:
             self.search_whole()
 
     def search_pooled(self, gap: float, plan: Plan) -> tuple[Outcome, float]:
-        """Search, price what is found, and split pools to suit it. Also returns the share of its cost that was hidden."""
-        found = search(
-            self.pooled.program, gap, self.clock, self.watch, self.best and self.pooled.pooled(self.best.x), plan
-        )
+        """Search, price what is found, and split pools to suit it. Also gives the share of its cost that they hid."""
+        start = self.pooled.pooled(self.best.x) if self.best else None
+        found = search(self.pooled.program, gap, self.clock, self.watch, start, plan)
         self.bound = max(self.bound, found.bound)
         true, unserved = self.price_pooled(found.best) if found.best else (None, [])
         self.best = _better(self.best, true)
         self.show()
         if unserved and not self.done:
-            self.pooled = Pooled(self.program, self.pooled.isolate(unserved))
+            self.refine(self.pooled.isolate(unserved))
         elif true and not self.done:
             self.split(true, found.best)
         return found, relative_gap(true.objective, found.objective) if true else math.inf
@@ -128,20 +127,24 @@ class _PooledSearch:
     def split(self, true: Solution, relaxed: Solution | None) -> None:
         """Split pools until the relaxation costs this schedule nearly right, or no split helps."""
         while relaxed and relative_gap(true.objective, relaxed.objective) > _ERROR_SHARE * self.gap + 1e-9:
-            finer = Pooled(self.program, self.pooled.split(true, relaxed))
-            if len(finer.program.cost) == len(self.pooled.program.cost):
+            if not self.refine(self.pooled.split(true, relaxed)) or not self.small:
                 return
+            fixed = self.pooled.program.with_integers_of(self.pooled.pooled(true.x))
+            relaxed = LinearSolver(fixed).solve(clock=self.clock)
+
+    def refine(self, pools: Indexes) -> bool:
+        """Move to these pools, if they are finer."""
+        finer = Pooled(self.program, pools)
+        if len(finer.program.cost) > len(self.pooled.program.cost):
             self.pooled = finer
-            if not self.small:
-                return
-            relaxed = LinearSolver(finer.program.with_integers_of(finer.pooled(true.x))).solve(clock=self.clock)
+        return self.pooled is finer
 
     def search_whole(self) -> None:
         def watch(outcome: Outcome) -> None:
             self.bound, self.shown = max(self.bound, outcome.bound), _better(self.shown, outcome.best)
             self.show()
 
-        found = search(self.program, self.gap, self.clock, watch, self.best and self.best.x)
+        found = search(self.program, self.gap, self.clock, watch, self.best.x if self.best else None)
         self.bound, self.best = max(self.bound, found.bound), _better(found.best, self.best)
 
     def price(self, x: Vector) -> tuple[Solution | None, list[int]]:

@@ -243,8 +243,9 @@ class _Search:
         due = time.monotonic() + _REPORT_SECONDS
         while wait([running], _POLL_SECONDS).not_done and not self.clock.expired():
             if (now := time.monotonic()) >= due:
-                if found and found[-1] is not shown and self.is_better(shown := found[-1]):
-                    self.offer(shown, for_show=True)
+                if found and found[-1] is not shown and self.is_better(latest := found[-1]):
+                    shown = latest
+                    self.offer(latest, for_show=True)
                 self.on_change(self.outcome)
                 due = time.monotonic() + max(_REPORT_SECONDS, 5 * (time.monotonic() - now))
         if not self.clock.expired():  # What was shown depends on timing, and a solve should repeat exactly.
