@@ -13,7 +13,7 @@ import numpy as np
 
 from engine.solving.depth_first import depth_first, search_on
 from engine.solving.highs import Clock, LinearSolver, Stopped
-from engine.solving.program import Program, Vector
+from engine.solving.program import Program, Solution, Vector, relative_gap
 from engine.solving.search import Outcome
 
 _MOST_NODES = 200
@@ -28,22 +28,33 @@ class Resolver:
         self._implied = np.isin(self._integers, program.hints.implied)
 
     def solve(
-        self, variant: Program, gap: float, clock: Clock, on_change: Callable[[Outcome], None] = lambda outcome: None
+        self,
+        variant: Program,
+        gap: float,
+        clock: Clock,
+        on_change: Callable[[Outcome], None] = lambda outcome: None,
+        held: float | None = None,
     ) -> Outcome:
-        """A variant may differ from the program in all but its matrix."""
+        """A variant may differ from the program in all but its matrix.
+
+        `held` is the objective of a solution that the caller has. If that is within the gap, only a bound may return.
+        """
         with suppress(Stopped):
-            if gap > 0 and (rounded := self._rounded_up(variant, gap, clock)):
-                return rounded
+            if gap > 0 and (root := self._lp.solve(variant, clock)):
+                if rounded := self._rounded_up(variant, root, gap, clock):
+                    return rounded
+                if held is not None and relative_gap(held, root.objective) <= gap:
+                    return Outcome(None, root.objective)
         dived = depth_first(self._lp, variant, self._split, gap, _MOST_NODES, clock)
         if dived.infeasible or dived.proves(gap) or clock.expired():
             return dived
         on_change(dived)
         return search_on(dived, variant, gap, clock, on_change)
 
-    def _rounded_up(self, program: Program, gap: float, clock: Clock) -> Outcome | None:
+    def _rounded_up(self, program: Program, root: Solution, gap: float, clock: Clock) -> Outcome | None:
         """Round many decisions up at a time, for as long as that stays within the gap."""
-        node = root = self._lp.solve(program, clock)
-        while root and node and (outcome := Outcome(node, root.objective)).proves(gap):
+        node: Solution | None = root
+        while node and (outcome := Outcome(node, root.objective)).proves(gap):
             shares = node.x[self._integers] - np.floor(node.x[self._integers] + _WHOLE)
             if shares.max(initial=0) <= _WHOLE:
                 return outcome

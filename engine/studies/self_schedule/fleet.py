@@ -129,7 +129,8 @@ class Together:
                 self._tangents.tolerance = (
                     share * self._gap * max(abs(best.profit + stake), 1) / (scale * self._set.size)
                 )
-            outcome = self._resolver.solve(program, self._gap * (0.75 if self._tangents else 1), self._clock, on_change)
+            gap = self._gap * (0.75 if self._tangents else 1)
+            outcome = self._resolver.solve(program, gap, self._clock, on_change, held=-best.profit - stake)
             bound = math.inf if outcome.infeasible else min(best.bound, -outcome.bound - stake)
             if outcome.best:
                 each = zip(self._models, np.split(outcome.best.x, self._ends), strict=False)
