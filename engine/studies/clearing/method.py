@@ -18,7 +18,7 @@ from engine.solving.search import Outcome, search
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.model import ClearingModel
 from engine.studies.clearing.outcomes import scenarios_of
-from engine.studies.clearing.results import schedule_of
+from engine.studies.clearing.results import Schedule, schedule_of
 from engine.uncertainty.info_gap import InfoGap
 
 
@@ -52,6 +52,8 @@ class Clearing:
         scenarios, self._distance = scenarios_of(inputs)
         self.model = ClearingModel(inputs, scenarios, clock)
         self._shown, self._next_showing = math.inf, 0.0
+        self._last: tuple[Solution, Schedule] | None = None
+        """Kept so that Stop need not tabulate again a schedule that was shown."""
 
     def search(
         self, program: Program, start: Vector | None, phase: str, watch: Callable[[Outcome], None] | None = None
@@ -116,11 +118,13 @@ class Clearing:
 
     def _tabulated(self, outcome: Outcome) -> Result:
         assert outcome.best is not None
-        schedule = schedule_of(self.model, self._with_cheapest_day_ahead(outcome.best), outcome.best)
-        if self._distance is not None:
-            schedule.figures["scenario_distance"] = self._distance
+        best = outcome.best
+        if self._last is None or self._last[0] is not best:
+            self._last = best, schedule_of(self.model, self._with_cheapest_day_ahead(best), best)
+        schedule = self._last[1]
+        figures = schedule.figures | ({} if self._distance is None else {"scenario_distance": self._distance})
         result = result_of(self.inputs.case, outcome, self.settings.mip_gap, self.clock)
-        return replace(result, figures=schedule.figures, stages=schedule.stages, tables=schedule.tables)
+        return replace(result, figures=figures, stages=schedule.stages, tables=schedule.tables)
 
     def _with_cheapest_day_ahead(self, solution: Solution) -> Vector:
         """With scenarios the objective leaves the day-ahead schedule open; choose the cheapest that fits."""
