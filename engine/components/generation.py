@@ -44,6 +44,8 @@ class Generation:
         self._fall = np.inf if unit.ramp_down_mw_h is None else unit.ramp_down_mw_h * dt
         self._at_start = min(unit.startup_mw, unit.max_mw) - unit.min_mw
         self._at_stop = min(unit.shutdown_mw, unit.max_mw) - unit.min_mw
+        self.available: list[Expression] = []
+        """The most that output and reserve can sum to, given the status."""
         self._capacity()
         self._ramps()
         self._piece_limits()
@@ -90,13 +92,18 @@ class Generation:
         for t in range(periods):
             held = self._with_reserve(t)
             if self.commitment.always_on:
-                m.require(held <= span, self._maximum, t)
+                rooms = [span]
             elif min_up > 1 or t == periods - 1 or max(self._at_start, self._at_stop) >= span:
-                m.require(held <= self._room(t, span, max(min_up - 1, 1)), self._maximum, t)
+                rooms = [self._room(t, span, max(min_up - 1, 1))]
             else:  # It may start and stop at once, and must then fit both limits.
                 lower_at_stop = self._at_start - self._at_stop
-                m.require(held <= self._room(t, span, 1, 0) - max(lower_at_stop, 0) * stop[t + 1], self._maximum, t)
-                m.require(held <= self._room(t, span, 0, 1) - max(-lower_at_stop, 0) * start[t], self._maximum, t)
+                rooms = [
+                    self._room(t, span, 1, 0) - max(lower_at_stop, 0) * stop[t + 1],
+                    self._room(t, span, 0, 1) - max(-lower_at_stop, 0) * start[t],
+                ]
+            for room in rooms:
+                m.require(held <= room, self._maximum, t)
+            self.available.append(self.unit.min_mw * self.commitment.on[t] + rooms[0])
             if slow_to_stop and t < periods - 2:
                 m.tighten(self.above[t] <= self._room(t, span, 1, min_up - 1), self._maximum, t)
 

@@ -7,9 +7,11 @@ import numpy as np
 from engine.case.fields import Series
 from engine.case.tables import Unit
 from engine.components.generation import Generation
-from engine.components.ledger import Horizon
+from engine.components.ledger import Horizon, Ledger
 from engine.solving.model import Expression, LinearModel, weighted
 from engine.solving.program import Limit
+
+_SLACK_MW = 1e-3
 
 
 def meet(m: LinearModel, held: Sequence[Sequence[Expression]], required_mw: Series, setting: str) -> list[int]:
@@ -17,6 +19,16 @@ def meet(m: LinearModel, held: Sequence[Sequence[Expression]], required_mw: Seri
     words = {"spinning_reserve_mw": "spinning reserve", "flex_up_mw": "ramp-up", "flex_down_mw": "ramp-down"}
     limit = Limit(f"the {words[setting]} requirement", setting, give=0.3, below="short")
     return [m.require(m.total(each[t] for each in held) >= mw, limit, t) for t, mw in enumerate(required_mw.tolist())]
+
+
+def commit_enough(m: LinearModel, ledger: Ledger, units: Sequence[Generation], reserve_mw: Series) -> None:
+    """The units that are on can cover demand and reserve. Other rows imply this, but only from it can the solver
+    derive cuts on whole units. The slack keeps it from binding, and so from taking a share of the prices."""
+    limit = Limit("the committed capacity", None, give=0)
+    for t, mw in enumerate(reserve_mw.tolist()):
+        outputs = {id(unit.output[t]) for unit in units}
+        others = [term for terms in ledger.injection.values() for term in terms[t] if id(term) not in outputs]
+        m.tighten(m.total([*(unit.available[t] for unit in units), *others]) >= mw - _SLACK_MW, limit, t)
 
 
 class RampingAward:

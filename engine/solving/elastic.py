@@ -24,6 +24,8 @@ class Breach:
 def least_breach(m: LinearModel, program: Program, price: float, gap: float, clock: Clock) -> Breach | None:
     """The best solution when breaking a limit costs `price` times its `give`. None if even that has none."""
     columns, lazy = len(program.cost), program.lazy
+    breakable = [row for row, (limit, _) in m.row_tags.items() if limit.give]
+    program = program.without(np.setdiff1d(program.hints.cuts, breakable))  # These follow from limits that may break.
     while True:
         tags = m.row_tags | dict(enumerate(lazy.tags if lazy else [], start=len(program.rows)))
         elastic = _elastic(program, {row: price * limit.give for row, (limit, _) in tags.items() if limit.give})

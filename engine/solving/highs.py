@@ -28,6 +28,8 @@ LEAN = {
     "mip_pscost_minreliable": 0,
 }
 """Options for a search that has a good schedule already, where heuristics would take most of the time."""
+LIGHT_PRESOLVE = {"presolve_rule_off": sum(1 << rule for rule in (15, 16, 20, 22, 23))}
+"""No probing, enumeration, Fourier-Motzkin or weak dominance, which on a tight model take longer than they save."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 _REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})

@@ -16,7 +16,7 @@ import numpy as np
 
 from engine.solving.by_scenario import ByScenario, falls_apart
 from engine.solving.heuristics import fractional, marked, rounded, where_they_agree
-from engine.solving.highs import LEAN, Branching, Clock, LinearSolver, Stopped
+from engine.solving.highs import LEAN, LIGHT_PRESOLVE, Branching, Clock, LinearSolver, Stopped
 from engine.solving.parallel_tasks import cores
 from engine.solving.program import Mask, Program, Solution, Vector, relative_gap
 
@@ -29,6 +29,8 @@ _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
 _AIM = 0.995
 """A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
+_CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
+"""For a proof: HiGHS's cuts tighten the relaxation so much that one more search near it pays."""
 _POOR = 0.05
 """A schedule with a wider gap than this is not good enough to search without HiGHS's own heuristics."""
 
@@ -165,7 +167,7 @@ class _Search:
         threads = {"parallel": "on"} if cores() > 1 else {}
         while not self.done:
             rows = self.rows_known()
-            self.search_below(root, self.cutoff, {**(LEAN if self.outcome.gap < _POOR else {}), **threads})
+            self.search_below(root, self.cutoff, {**(_CLOSING if self.outcome.gap < _POOR else {}), **threads})
             if self.rows_known() == rows:  # No row was found missing, so any fault is in the dispensable ones.
                 if self.searched is self.program:
                     return
@@ -202,6 +204,8 @@ class _Search:
         if lazy and self.best:
             lazy.anticipate(self.best.x)
         left_out = deferred[~(self.needed | self.lp.loaded)[deferred]]
+        if cutoff is not None:  # HiGHS builds its own cuts on ours, also on those that no relaxation has broken.
+            left_out = np.setdiff1d(left_out, program.hints.cuts)
         unstated = np.setdiff1d(left_out, program.hints.cuts)
         unstated_rows = program.rows[unstated]
         found: list[Vector] = []
@@ -230,7 +234,7 @@ class _Search:
             self.best.x if self.best else None,
             on_solution,
             on_bound,
-            {"threads": cores(), "mip_abs_gap": 1e-9, **self.plan.options, **options},
+            {"threads": cores(), "mip_abs_gap": 1e-9, **LIGHT_PRESOLVE, **self.plan.options, **options},
         )
         self.watch(run, program.without(left_out), found)
 

@@ -16,7 +16,7 @@ from engine.components.ledger import Horizon, Ledger
 from engine.components.network import Balance, LineLimits
 from engine.components.rail import Route, limit_stations
 from engine.components.renewables import RenewableOutput
-from engine.components.reserves import meet
+from engine.components.reserves import commit_enough, meet
 from engine.components.storage import Modes, Storage
 from engine.components.timetable import Timetable
 from engine.solving.by_scenario import like_scenarios
@@ -174,6 +174,8 @@ class ClearingModel:
         for storage, store in zip(storages, self.stores, strict=True):
             storage.enter(ledger, store.bus_of)
         balance = Balance(m, self.grid, ledger)
+        if outlook.probability == 1:  # With scenarios it was measured to slow the search.
+            commit_enough(m, ledger, [plant.generation for plant in plants], settings.spinning_reserve_mw)
 
         reserve_rows, heat_rows, cap_rows = [], [], []
         if settings.spinning_reserve_mw.any():
