@@ -113,6 +113,14 @@ class LinearSolver:
         duals[self._order] = found.row_dual
         return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
 
+    def start_from_interior(self, clock: Clock) -> None:
+        """Find the first basis by the interior-point method, where simplex would take longer."""
+        _set(self._highs, {"solver": "ipx"})
+        try:
+            self._run(clock)
+        finally:
+            _set(self._highs, {"solver": "choose"})
+
     def optimum(self, variant: Program | None, clock: Clock | None) -> Vector | None:
         """The same without duals."""
         if variant is not None:

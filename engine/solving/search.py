@@ -27,6 +27,8 @@ _THRESHOLDS = (0.1, 0.25)
 _LAST_RESORT = 1e-4
 _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
+_INTERIOR_ABOVE = 100_000
+"""Integer columns. At 88,000 simplex was a little the quicker on the first relaxation, and at 134,000 far slower."""
 _AIM = 0.995
 """A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
 _CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
@@ -118,6 +120,8 @@ class _Search:
     def run(self, start: Vector | None) -> None:
         if start is not None:
             self.offer(start)
+        if self.program.integer.sum() > _INTERIOR_ABOVE:
+            self.lp.start_from_interior(self.clock)
         root = self.lp.solve(clock=self.clock)
         self.bound = math.inf if root is None else root.objective
         if root is None:

@@ -89,3 +89,9 @@ def test_sampled_scenarios_are_solved_as_they_are_reported(seed):
     case.set_setting("scenarios_sampled", 0)
     assert result.violations == []
     assert result.objective == pytest.approx(solve_plainly(case).objective, rel=2e-6, abs=1e-3 + chp_leeway(result))
+
+
+@pytest.mark.parametrize("seed", QUICK_SEEDS[:3])
+def test_an_interior_start_gives_the_same_optimum(seed, monkeypatch):
+    monkeypatch.setattr("engine.solving.search._INTERIOR_ABOVE", 0)
+    test_random_case_agrees(seed)
