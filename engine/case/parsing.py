@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from engine.case.case import Case, Cell, name_of
+from engine.case.collector import collector_paused
 from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Row, Series, Table, fields_of
 from engine.case.headers import key_of, meaning_of, stem_of
 from engine.case.inputs import FORMAT, Inputs, settings_of, tables_of
@@ -32,6 +33,7 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f" Did you mean '{close}'?" if close else ""
 
 
+@collector_paused()
 def parse(case: Case, inputs_type: type[Inputs]) -> tuple[Inputs, list[Problem]]:
     parser = _Parser(case)
     if excess := check_sizes(case):

@@ -1,12 +1,12 @@
 """From a book's sheets to a case. Whatever cannot be settled stays in its cell, for the checks to name."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from engine.case.case import Case, Cell, Sheet, name_of
+from engine.case.collector import collector_paused
 from engine.case.fields import PROFILES, SETTINGS, Field, Kind
 from engine.case.problems import CaseError, Problem, listed
 from engine.case.units import scaled
@@ -57,19 +57,7 @@ def sheet_names(book: Book) -> dict[str, str]:
     return {title: Path(title).stem if isinstance(book, CsvBook) else title for title in book.titles}
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, and the collector's passes over them would make reading slower than linear."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def read_book(book: Book, name: str) -> Reading:
     titles, remarks = match_sheets(sheet_names(book))
     if not titles.keys() - {"about"}:
