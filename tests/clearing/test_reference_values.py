@@ -44,15 +44,12 @@ def test_reference_values_at_a_tight_gap(checks, row):
 
 
 @pytest.mark.parametrize("row", cases(row for row in ROWS if row["workbook"].startswith("six_bus")))
-def test_six_bus_values_are_bracketed(checks, row):
-    """Proving 0.1% under the emission cap takes many minutes, which is left to the benchmark."""
-    gap = 1e-2 if "cap" in row["workbook"] else 1e-3
-    result = engine.solve(apply(engine.read_case(checks / row["workbook"]), "mip_gap", gap))
-    optimum = float(row["value"])
+def test_six_bus_values_at_the_default_gap(checks, row):
+    result, optimum = engine.solve(engine.read_case(checks / row["workbook"])), float(row["value"])
     assert (result.status, result.violations) == ("optimal", [])
     rounding = 1e-5 * abs(optimum)
     assert result.bound - rounding <= optimum <= result.objective + rounding
-    assert result.objective == pytest.approx(optimum, rel=gap)
+    assert result.objective == pytest.approx(optimum, rel=1e-3)
 
 
 @pytest.mark.slow

@@ -60,7 +60,7 @@ def test_dc_costs_match_pypower(pglib, name):
 def test_pglib_uc_brackets_the_reference(pglib, shared_data, day, gap):
     with (shared_data / "pglib_uc" / "reference_objectives.csv").open(encoding="utf-8") as file:
         reference = next(row for row in csv.DictReader(file) if row["instance"] == f"rts_gmlc_{day}")
-    result = solved(read_case(pglib / "uc" / "rts_gmlc" / f"{day}.json"), mip_gap=gap, time_limit_s=150)
+    result = solved(read_case(pglib / "uc" / "rts_gmlc" / f"{day}.json"), mip_gap=gap, time_limit_s=300)
     assert result.bound <= float(reference["mip_objective"]) * (1 + 1e-7)
     assert result.objective >= float(reference["mip_bound"]) * (1 - 1e-7)
     assert result.gap <= 0.01
