@@ -44,8 +44,7 @@ class Generation:
         self._fall = np.inf if unit.ramp_down_mw_h is None else unit.ramp_down_mw_h * dt
         self._at_start = min(unit.startup_mw, unit.max_mw) - unit.min_mw
         self._at_stop = min(unit.shutdown_mw, unit.max_mw) - unit.min_mw
-        self.available: list[Expression] = []
-        """The most that output and reserve can sum to, given the status."""
+        self._most_held: list[Expression] = []
         self._capacity()
         self._ramps()
         self._piece_limits()
@@ -53,6 +52,10 @@ class Generation:
             offered = Limit(f"the offers of {unit.name}", unit, "name")
             for t, on in enumerate(commitment.on):
                 m.require(self.output[t] <= offered_mw * on, offered, t)
+
+    def available(self, t: int) -> Expression:
+        """The most that output and reserve can sum to, given the status."""
+        return self.unit.min_mw * self.commitment.on[t] + self._most_held[t]
 
     def _tighter_limit(self, x: Vector, t: int) -> Limit | None:
         unit, status = self.unit, self.commitment
@@ -103,7 +106,7 @@ class Generation:
                 ]
             for room in rooms:
                 m.require(held <= room, self._maximum, t)
-            self.available.append(self.unit.min_mw * self.commitment.on[t] + rooms[0])
+            self._most_held.append(rooms[0])
             if slow_to_stop and t < periods - 2:
                 m.tighten(self.above[t] <= self._room(t, span, 1, min_up - 1), self._maximum, t)
 
