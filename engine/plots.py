@@ -63,6 +63,8 @@ class Plot:
     y: Axis
     traces: tuple[Trace, ...] = ()
     heat_map: HeatMap | None = None
+    equal_scales: bool = False
+    """Whether a unit is as long on x as on y, so that a circle is round."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,6 +28,7 @@ _DASHES = ("solid", "dash", "round_dot")
 _MOST_SERIES = 250
 """Excel draws at most 255 in a chart."""
 _ROWS_EACH, _CHARTS_A_PAGE = 21, 4
+_WIDTH, _HEIGHT = 940, _ROWS_EACH * 20 - 15
 _LABEL_ROOM = 100
 """Characters that fit along a chart's x axis."""
 _TEXT = {"size": 10, "bold": False, "color": "#404a58"}
@@ -97,7 +98,7 @@ def write_charts(
         writer.put(page, 2, 0, alarm, writer.alarm)
         for index, plot in enumerate(charts):
             chart = _chart(writer, plot, data)
-            chart.set_size({"width": 940, "height": _ROWS_EACH * 20 - 15})
+            chart.set_size({"width": _WIDTH, "height": _HEIGHT})
             page.insert_chart(
                 3 + index * _ROWS_EACH, 0, chart, {"x_offset": 4, "y_offset": 6, "description": plot.title}
             )
@@ -283,6 +284,10 @@ def _scatter(writer: Writer, plot: Plot, traces: list[Trace], data: ChartData) -
     if any(trace.style == "step" for trace in traces) or np.all(paths[0][0] % 1 == 0.5):
         across["major_unit"] = max(across["major_unit"], 1)
         across["min"] = across["min"] if plot.x.names else math.floor(across["min"])
+    if plot.equal_scales:
+        across = upward = _scale(plot.y, np.concatenate([values for path in paths for values in path]), 7)
+        side = 0.7
+        chart.set_plotarea({"layout": {"x": 0.3, "y": 0.13, "width": side * _HEIGHT / _WIDTH, "height": side}})
     x_axis, y_axis = _axis(plot.x, crossing="min", **across), _value_axis(plot.y, traces, crossing="min", **upward)
     if plot.x.names:
         x_axis |= _name_axis(chart, plot.x, across, upward["min"], data, upright=False)

@@ -30,6 +30,7 @@ class Panel(Canvas):
             self._scale = ColourScale(plot.heat_map.scale, plot.heat_map.values, value_colours())
         self.view.setBackground(colours.background)
         self.box.setMouseMode(pg.ViewBox.RectMode)
+        self.box.setAspectLocked(plot.equal_scales)
         self._cursor = pg.InfiniteLine(pen=pg.mkPen(colours.muted, style=Qt.PenStyle.DotLine))
         self._cursor.setZValue(10)
         self._cursor.hide()

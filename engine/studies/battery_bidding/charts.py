@@ -99,7 +99,7 @@ def operating_points(result: Result, stage: str) -> list[Plot]:
         traces.append(Trace(name, mw[list(rows)].ravel(), mvar[list(rows)].ravel(), "points", notes=notes))
     x = Axis("Active power to the grid", "MW" if alike else "% of rating")
     y = Axis("Reactive power to the grid", "MVAr" if alike else "% of rating")
-    return [Plot("Operating points, one for each period", x, y, tuple(traces))]
+    return [Plot("Operating points, one for each period", x, y, tuple(traces), equal_scales=True)]
 
 
 def profits(result: Result, stage: str) -> list[Plot]:

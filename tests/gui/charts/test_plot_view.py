@@ -303,3 +303,11 @@ def test_a_title_that_is_longer_than_its_axis_takes_two_lines(draw, view):
     plot = Plot("Power", HOUR, Axis("Power to the grid", "MW"), (trace("Net", [1, 2]),))
     axis = draw(plot, plot, plot).y_axis
     assert axis.label.toPlainText().strip() == "Power to the\ngrid (MW)"
+
+
+def test_equal_scales_keep_a_circle_round_and_whole(draw):
+    ring = trace("Circle", [0, 10, 0, -10], "outline", x=[10, 0, -10, 0])
+    panel = draw(Plot("PQ", POWER, POWER, (ring,), equal_scales=True))
+    across, up = pixel(panel, 10, 0) - pixel(panel, -10, 0), pixel(panel, 0, -10) - pixel(panel, 0, 10)
+    assert across.x() == pytest.approx(up.y(), abs=2) and up.y() > 400
+    assert all(low <= -10 and high >= 10 for low, high in panel.box.viewRange())
