@@ -171,6 +171,7 @@ def main() -> None:
         ours, bare = paste(window)
         report("Paste 2,000 rows of 10 cells", ours, 1, bare, "filling a bare Qt table")
         report(f"Draw {options.buses:,} buses by 24 hours", draw(window, grid_result(options.buses)), 1)
+        window.workspace.results_page().clear()  # Or closing would offer to export the long solve.
         window.close()
         application.quit()
 

@@ -47,12 +47,31 @@ class Files(QObject):
         answer = dialogs.ask(self._workspace, question, [], ["Save", "Don't save"])
         return self._saving.save() if answer == "Save" else answer is not None
 
+    def may_close(self) -> bool:
+        """Whether the runs may go too: those that took long are exported or given up."""
+        if not self.may_leave():
+            return False
+        results = self._workspace.results
+        if results is None or not (entries := results.worth_exporting()):
+            return True
+        question = "These results are lost when you close. Export them first?"
+        details = [f"{entry.name}, which took {entry.waited_s / 60:,.0f} min" for entry in entries]
+        answer = dialogs.ask(self._workspace, question, details, ["Export…", "Don't export"])
+        if answer != "Export…":
+            return answer is not None
+        self._workspace.show_page(RESULTS)
+        for entry in entries:
+            results.select(results.entries.index(entry))
+            if not self._saving.export():
+                return False
+        return True
+
     def new(self, study: str) -> None:
         if self.may_leave():
             self._load(self._wait("Starting a new case…", partial(_new_case, study)), None)
 
     def close(self) -> None:
-        if self.may_leave():
+        if self.may_close():
             self._load(None, None)
             if self._workspace.results:
                 self._workspace.results.clear()

@@ -35,22 +35,26 @@ class Saving(QObject):
         path = dialogs.workbook_to_write(self._workspace, "Save as", self._document.path or self._suggestion(""))
         return path is not None and self._save_to(path.resolve(), told)
 
-    def export(self) -> None:
-        """Write the run or the findings in view as a report."""
+    def export(self) -> bool:
+        """Write the run or the findings in view as a report. True if it was written."""
         results = self._workspace.results
         subject = (results.current_findings() or results.current_result()) if results else None
-        if subject is None:
-            return
+        if results is None or subject is None:
+            return False
         ending = f"_{subject.title}" if isinstance(subject, Findings) else "_report"
         path = dialogs.workbook_to_write(self._workspace, "Export report", self._suggestion(ending, subject.case))
         if path is None:
-            return
+            return False
         if path.resolve() == self._document.path:
             dialogs.tell(self._workspace, "That file is the open case.", ["Give the report a name of its own."])
-        elif self._write(path, partial(_write_report, subject, path)):
-            if isinstance(subject, Result):
-                self._preferences.add_recent(path)
-            self._document.noted.emit(f"Exported {path.name}.")
+            return False
+        if not self._write(path, partial(_write_report, subject, path)):
+            return False
+        results.mark_exported(subject)
+        if isinstance(subject, Result):
+            self._preferences.add_recent(path)
+        self._document.noted.emit(f"Exported {path.name}.")
+        return True
 
     def _save_to(self, path: Path, told: Collection[str] = ()) -> bool:
         case, in_place = self._document.case, path == self._document.path

@@ -1,5 +1,6 @@
 """Solves, analyses and sweeps: one job at a time, whose outcome goes to the results page."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -37,6 +38,11 @@ class Solving(QObject):
         self._case = Case()
         self._early: Result | None = None
         self._found_one = False
+        self._began = 0.0
+
+    @property
+    def _waited_s(self) -> float:
+        return time.monotonic() - self._began
 
     def solve(self) -> None:
         if self._ready():
@@ -69,6 +75,7 @@ class Solving(QObject):
 
     def start(self, function: Callable[..., object], *arguments: object, scheduler: str | None = None) -> None:
         self._case, self._early, self._found_one = self._document.case, None, False
+        self._began = time.monotonic()
         self._checker.report_solve(self._case, [])
         job = self.job = Job(function, *arguments)
         job.scheduler = scheduler
@@ -127,12 +134,12 @@ class Solving(QObject):
     def _finished(self, outcome: Result | Findings) -> None:
         page = self._workspace.results_page()
         if isinstance(outcome, Findings):
-            page.add_findings(outcome)
+            page.add_findings(outcome, self._waited_s)
             self._end(f"Finished: {outcome.title}")
         elif outcome.status == "no_solution" and self._early:
             self._keep_early(outcome.message)
         else:
-            page.add_run(outcome)
+            page.add_run(outcome, waited_s=self._waited_s)
             self._checker.report_solve(self._case, outcome.problems)
             self._workspace.problems.unfold()
             self._end(_verdict(outcome))
@@ -149,7 +156,7 @@ class Solving(QObject):
 
     def _keep_early(self, message: str) -> None:
         if self._early:
-            self._workspace.results_page().add_run(replace(self._early, message=message))
+            self._workspace.results_page().add_run(replace(self._early, message=message), waited_s=self._waited_s)
         self._end(message if self._early else "Stopped before there was a result.")
 
     def _end(self, remark: str) -> None:

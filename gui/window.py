@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, lambda: self.files.drop(paths[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.files.may_leave():
+        if not self.files.may_close():
             event.ignore()
             return
         self.solving.abandon()

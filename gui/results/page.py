@@ -21,6 +21,9 @@ from gui.results.run_view import RunView
 from gui.results.verdict import Notice, verdict_of
 from gui.text import label
 
+_LONG_WAIT_S = 60
+"""A result that took less than this is quicker to solve again than to be asked about at every close."""
+
 
 @dataclass(eq=False)
 class Entry:
@@ -28,8 +31,11 @@ class Entry:
     content: Result | Findings
     basis: Case | None
     """The case that it came from, which an edit leaves behind. A comparison has none."""
+    waited_s: float = 0.0
+    """How long it took to get. One that was read from a report took no time."""
     early: bool = False
     stale: bool = False
+    exported: bool = False
 
     @property
     def caption(self) -> str:
@@ -92,10 +98,10 @@ class ResultsPage(QWidget):
         layout.addWidget(self._stack, 1)
         self._show(None)
 
-    def add_run(self, result: Result, name: str | None = None) -> None:
+    def add_run(self, result: Result, name: str | None = None, waited_s: float = 0.0) -> None:
         """Keep a run. It takes the place of the early schedule, if there is one."""
         self._drop_early()
-        self._add(Entry(name or f"Run {next(self._numbers)}", result, result.case))
+        self._add(Entry(name or f"Run {next(self._numbers)}", result, result.case, waited_s))
 
     def show_early(self, result: Result) -> None:
         """Show a schedule of a solve that goes on. A later one does not pull the user away from another run."""
@@ -107,9 +113,9 @@ class ResultsPage(QWidget):
             if entry is self._current:
                 self._show(entry)
 
-    def add_findings(self, findings: Findings) -> None:
+    def add_findings(self, findings: Findings, waited_s: float = 0.0) -> None:
         self._drop_early()
-        self._add(Entry(findings.title, findings, findings.case))
+        self._add(Entry(findings.title, findings, findings.case, waited_s))
 
     def set_case(self, case: Case) -> None:
         """The case as it is now. Runs of any other are stale."""
@@ -124,6 +130,14 @@ class ResultsPage(QWidget):
 
     def runs(self) -> dict[str, Result]:
         return {each.name: each.content for each in self.entries if isinstance(each.content, Result) and not each.early}
+
+    def worth_exporting(self) -> list[Entry]:
+        """What took long to get, and is in no report."""
+        return [entry for entry in self.entries if entry.waited_s >= _LONG_WAIT_S and not entry.exported]
+
+    def mark_exported(self, content: Result | Findings) -> None:
+        for entry in self.entries:
+            entry.exported |= entry.content is content
 
     def clear(self) -> None:
         self.entries, self._numbers = [], count(1)

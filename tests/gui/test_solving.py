@@ -7,6 +7,7 @@ import pytest
 
 import engine
 from engine.case.fields import integer
+from engine.io.report_reading import read_report
 from engine.studies import STUDIES
 from engine.studies.study import Analysis
 from gui import tasks, worker
@@ -156,3 +157,28 @@ def test_a_saved_report_opens_without_solving(window, user, solved, tmp_path):
     assert window.workspace.results.current_result().figures["total_cost"] == pytest.approx(1900)
     window.workspace.show_page(MAP)
     assert window.workspace.pages[MAP].map.isVisible()
+
+
+@pytest.mark.parametrize(
+    ("answer", "files", "closed"),
+    [("Cancel", [], False), ("Don't export", [], True), ("Export…", ["a", ""], False), ("Export…", ["a", "b"], True)],
+)
+def test_closing_offers_to_export_what_took_long(window, user, solved, tmp_path, answer, files, closed):
+    page = window.workspace.results_page()
+    for name, seconds in (("Base", 300), ("Quick", 5), ("Dear gas", 120)):
+        page.add_run(dataclasses.replace(solved, message=name), name, seconds)
+    user.answers, user.files = [answer], [name and tmp_path / f"{name}.xlsx" for name in files]
+    assert window.close() == closed
+    assert user.read[0].splitlines()[2:] == ["Base, which took 5 min", "Dear gas, which took 2 min"]
+    written = [read_report(path).message for path in sorted(tmp_path.glob("*.xlsx"))]
+    assert written == ["Base", "Dear gas"][: len(list(filter(None, files)))]
+    assert [entry.name for entry in page.worth_exporting()] == ["Base", "Dear gas"][len(written) :]
+
+
+def test_a_solve_is_timed_for_that_offer(window, qtbot, user, monkeypatch):
+    monkeypatch.setattr("gui.results.page._LONG_WAIT_S", 1e-6)
+    window.solving.solve()
+    idle(qtbot, window)
+    user.answers = ["Cancel"]
+    window.menus.close.trigger()
+    assert "Run 1" in user.read[0] and window.document.is_open
