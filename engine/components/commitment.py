@@ -9,7 +9,7 @@ from engine.case.fields import Series
 from engine.case.tables import StartupCost, Unit
 from engine.components.ledger import Horizon
 from engine.solving.model import Expression, LinearModel
-from engine.solving.program import Limit, Vector
+from engine.solving.program import Limit, Switches, Vector
 
 
 class Commitment:
@@ -31,6 +31,7 @@ class Commitment:
         if self.always_on:
             return
         m.timelines.append(on.columns)
+        m.switches.append(Switches(on.columns, start.columns, stop.columns, self.min_up))
 
         min_up = Limit(f"the minimum up time of {unit.name}", unit, "min_up_h") if self.min_up > 1 else None
         min_down = Limit(f"the minimum down time of {unit.name}", unit, "min_down_h") if self.min_down > 1 else None

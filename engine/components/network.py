@@ -47,6 +47,7 @@ class Balance:
             [[m.require(m.total(net[t] for net in nets) == 0) for t in range(periods)] for nets in members],
             dtype=np.intp,
         ).reshape(grid.island_count, periods)
+        m.supplies += enumerate(np.vstack([self.bus_rows, self.island_rows]).T)
 
 
 class LineLimits:

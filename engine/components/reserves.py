@@ -29,6 +29,7 @@ def commit_enough(m: LinearModel, ledger: Ledger, units: Sequence[Generation], r
         outputs = {id(unit.output[t]) for unit in units}
         others = [term for terms in ledger.injection.values() for term in terms[t] if id(term) not in outputs]
         m.tighten(m.total([*(unit.available(t) for unit in units), *others]) >= mw - _SLACK_MW, limit, t)
+        m.supplies.append((t, np.array([m.row_count - 1])))
 
 
 class RampingAward:

@@ -34,6 +34,7 @@ _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 _REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
 """Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
+_CUT = -1
 
 
 class Stopped(Exception):
@@ -110,7 +111,7 @@ class LinearSolver:
             return None
         found, stated = self._highs.getSolution(), len(self.program.rows)
         duals = np.zeros(stated + self._lazy_loaded)
-        duals[self._order] = found.row_dual
+        duals[self._order[self._order != _CUT]] = np.array(found.row_dual)[self._order != _CUT]
         return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
 
     def start_from_interior(self, clock: Clock) -> None:
@@ -120,6 +121,10 @@ class LinearSolver:
             self._run(clock)
         finally:
             _set(self._highs, {"solver": "choose"})
+
+    def add_cuts(self, cuts: Rows) -> None:
+        """Rows that are not the program's. They take a share of the duals, which are then no prices."""
+        self._add(cuts, np.full(len(cuts), _CUT))
 
     def optimum(self, variant: Program | None, clock: Clock | None) -> Vector | None:
         """The same without duals."""
@@ -143,7 +148,7 @@ class LinearSolver:
             self._highs.changeColsCost(len(moved), moved, variant.cost[moved])
         if variant.rows is not old.rows:
             self._deferred = variant.rows[variant.hints.deferred]
-            own = np.flatnonzero(self._order < len(old.rows)).astype(np.int32)
+            own = np.flatnonzero((self._order != _CUT) & (self._order < len(old.rows))).astype(np.int32)
             rows = self._order[own]
             self._highs.changeRowsBounds(len(own), own, variant.rows.lower[rows], variant.rows.upper[rows])
 

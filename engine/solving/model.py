@@ -10,7 +10,7 @@ from pyomo.core import Block, ConcreteModel, Constraint, Objective, Var, quicksu
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from engine.solving.program import Hints, Limit, Program, Rows, Tag, Vector
+from engine.solving.program import Hints, Indexes, Limit, Program, Rows, Switches, Tag, Vector
 
 Expression = Any
 """A Pyomo expression, a variable or a plain number."""
@@ -37,6 +37,8 @@ class LinearModel:
         self.bound_tags: list[tuple[slice, Limit]] = []
         self.timelines: list[slice] = []
         self.paths: list[slice] = []
+        self.switches: list[Switches] = []
+        self.supplies: list[tuple[int, Indexes]] = []
         """See `Hints`."""
         self.sections: list[tuple[int, str]] = [(0, "")]
         """The first row and the name of each part of the model, such as a scenario."""
@@ -148,7 +150,14 @@ class LinearModel:
             np.array(each, dtype=np.intp) for each in (self._deferred, self._cuts, self._implied, *self._favoured)
         )
         hints = Hints(
-            deferred, cuts, implied=implied, timelines=self.timelines, paths=self.paths, favoured=(binaries, evidence)
+            deferred,
+            cuts,
+            implied=implied,
+            timelines=self.timelines,
+            paths=self.paths,
+            favoured=(binaries, evidence),
+            switches=self.switches,
+            supplies=self.supplies,
         )
         shared = Program(costs[0], 0.0, Rows(matrix, lower, upper), *bounds, integer, hints=hints)
         return [replace(shared, cost=cost, offset=float(at)) for cost, at in zip(costs, form.c_offset, strict=True)]

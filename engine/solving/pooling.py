@@ -5,13 +5,11 @@ solution of the program gives one of the relaxation at the same cost, so the rel
 too (after Song and Luedtke 2015, who pool whole scenarios).
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from engine.solving.program import Hints, Indexes, Program, Rows, Scenarios, Solution, Vector
+from engine.solving.program import Hints, Indexes, Program, Rows, Scenarios, Solution, Switches, Vector
 
 _SPLIT_SHARE = 0.5
 """The share of a relaxation's error that one round of splitting goes after."""
@@ -77,9 +75,13 @@ class Pooled:
         self._column, self._row_pools = column, row[scenarios.rows]
         spread = sparse.csr_array((np.ones(count), (np.arange(count), column)))
 
-        def moved(parts: Sequence[slice]) -> list[slice]:
-            return [slice(column[part.start], column[part.start] + part.stop - part.start) for part in parts]
+        def moved(part: slice) -> slice:
+            return slice(column[part.start], column[part.start] + part.stop - part.start)
 
+        switches = [
+            Switches(moved(unit.on), moved(unit.start), moved(unit.stop), unit.min_up) for unit in hints.switches
+        ]
+        supplies = {row[rows].tobytes(): (t, row[rows]) for t, rows in hints.supplies}
         matrix = sparse.csr_array(row_mean @ whole.rows.matrix @ spread)
         self.program = Program(
             whole.cost @ spread,
@@ -94,9 +96,11 @@ class Pooled:
                 np.unique(row[hints.cuts]),
                 np.unique(row[hints.dispensable]),
                 column[hints.implied],
-                moved(hints.timelines),
-                moved(hints.paths),
+                [moved(part) for part in hints.timelines],
+                [moved(part) for part in hints.paths],
                 (column[hints.favoured[0]], column[hints.favoured[1]]),
+                switches,
+                list(supplies.values()),
             ),
         )
 

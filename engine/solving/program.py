@@ -103,6 +103,16 @@ class Scenarios:
     lazy: RepeatedRows
 
 
+@dataclass(frozen=True, eq=False)
+class Switches:
+    """A unit's status, starts and stops by period, which rows of the program hold to its minimum up time."""
+
+    on: slice
+    start: slice
+    stop: slice
+    min_up: int
+
+
 def _no_indexes() -> Indexes:
     return np.empty(0, dtype=np.intp)
 
@@ -125,6 +135,9 @@ class Hints:
     """Binaries that pick one path through a network."""
     favoured: tuple[Indexes, Indexes] = field(default_factory=lambda: (_no_indexes(), _no_indexes()))
     """Binaries, and beside each a column whose size in the relaxation speaks for setting it."""
+    switches: Sequence[Switches] = ()
+    supplies: Sequence[tuple[int, Indexes]] = ()
+    """A period, and rows whose sum says that supply is at least demand in it."""
     scenarios: Scenarios | None = None
 
 

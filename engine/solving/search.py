@@ -9,12 +9,13 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from engine.solving.by_scenario import ByScenario, falls_apart
+from engine.solving.cuts import SupplyCuts, worth_cutting
 from engine.solving.heuristics import fractional, marked, rounded, where_they_agree
 from engine.solving.highs import LEAN, LIGHT_PRESOLVE, Branching, Clock, LinearSolver, Stopped
 from engine.solving.parallel_tasks import cores
@@ -29,6 +30,9 @@ _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
 _INTERIOR_ABOVE = 100_000
 """Integer columns. At 88,000 simplex was a little the quicker on the first relaxation, and at 134,000 far slower."""
+_CUT_ROUNDS = 10
+_CUT_GAIN = 0.02
+"""The share of the gap by which the last two rounds of cuts must raise the bound to earn another."""
 _AIM = 0.995
 """A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
 _CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
@@ -101,6 +105,7 @@ class _Search:
         """It may lack rows, but every schedule is priced on the whole program."""
         self.lp = LinearSolver(self.searched)
         self.pricing = ByScenario if falls_apart(program) else LinearSolver
+        self.cuts = program.rows[:0]
         self.needed = self.lp.loaded.copy()
         """The rows that some solution has needed. HiGHS gets no others, since its cuts cost time for every row."""
 
@@ -129,12 +134,32 @@ class _Search:
         if self.searched is self.program and not self.program.integer.any():
             self.best = root
         self.on_change(self.outcome)
+        if (root := self.cut(root)) is None:
+            return
         if self.plan.quick:
             self.round(root.x)
             if not self.improve_nearby(root):
                 self.improve_in_turn()
         if self.plan.prove:
             self.prove(root)
+
+    def cut(self, root: Solution) -> Solution | None:
+        """Tighten the relaxation for as long as that raises the bound. None if it leaves no solution."""
+        if self.done or not worth_cutting(self.program.hints.switches) or not fractional(self.program, root.x).any():
+            return root
+        separator, bounds = SupplyCuts(self.searched), [root.objective]
+        while len(bounds) <= _CUT_ROUNDS and not self.done and len(cuts := separator.violated_by(root)):
+            self.cuts += cuts
+            self.lp.add_cuts(cuts)
+            if (tighter := self.lp.solve(clock=self.clock)) is None:
+                self.bound = math.inf
+                return None
+            root, self.bound = tighter, tighter.objective
+            bounds.append(root.objective)
+            if relative_gap(bounds[-1], bounds[-3:][0]) < _CUT_GAIN * self.gap:
+                break
+        self.cuts = self.cuts[self.cuts.matrix @ root.x < self.cuts.lower + 1e-5]
+        return root
 
     def round(self, relaxed: Vector) -> None:
         for threshold in (*_THRESHOLDS, _LAST_RESORT):
@@ -240,7 +265,8 @@ class _Search:
             on_bound,
             {"threads": cores(), "mip_abs_gap": 1e-9, **LIGHT_PRESOLVE, **self.plan.options, **options},
         )
-        self.watch(run, program.without(left_out), found)
+        program = program.without(left_out)
+        self.watch(run, replace(program, rows=program.rows + self.cuts), found)
 
     def watch(self, run: Branching, program: Program, found: list[Vector]) -> None:
         """Price what HiGHS finds. It has a thread of its own, since it can go many seconds without asking to stop."""

@@ -5,15 +5,13 @@ import pytest
 
 import engine
 from engine.case.case import Case
-from engine.run import inputs_of
 from engine.solving import scenario_search
 from engine.solving.by_scenario import ByScenario, falls_apart
 from engine.solving.highs import Clock, LinearSolver
 from engine.solving.pooling import Pooled, first_pools
 from engine.solving.search import search
-from engine.studies.clearing.model import ClearingModel
-from engine.studies.clearing.outcomes import scenarios_of
 from tests.clearing.random_cases import random_case
+from tests.clearing.tiny_cases import program_of
 
 
 def seeds(quick, slow):
@@ -29,9 +27,8 @@ def sampled(seed, gap=1e-6):
     return case
 
 
-def program_of(case):
-    inputs = inputs_of(case)
-    program = ClearingModel(inputs, scenarios_of(inputs)[0], Clock()).program
+def poolable(case):
+    program = program_of(case)
     if program.hints.scenarios is None:
         pytest.skip("these scenarios have integers of their own, so they are not pooled")
     return program
@@ -62,7 +59,7 @@ def one_bus(factors, **unit):
 
 
 def test_a_pool_costs_its_mean_and_splitting_finds_what_it_hid():
-    program = program_of(one_bus([0.8, 0.9, 1.1, 1.2]))
+    program = poolable(one_bus([0.8, 0.9, 1.1, 1.2]))
     pooled = Pooled(program, np.zeros((4, 1), dtype=int))
     relaxed = search(pooled.program, 0, Clock()).best
     assert relaxed.objective == pytest.approx(100 * 10)
@@ -85,7 +82,7 @@ def test_a_scenario_that_its_pool_hides_still_rules_a_schedule_out(always_pool):
 
 @pytest.mark.parametrize("seed", seeds(range(4), range(4, 40)))
 def test_any_pools_give_a_bound_and_pricing_by_scenario_gives_the_optimum(seed):
-    program = program_of(sampled(seed))
+    program = poolable(sampled(seed))
     best = search(program, 0.05, Clock()).best
     if best is None:
         pytest.skip("these draws leave the case infeasible")
@@ -108,7 +105,7 @@ def test_any_pools_give_a_bound_and_pricing_by_scenario_gives_the_optimum(seed):
 def test_the_pooled_search_agrees_with_the_whole(seed, request):
     gap = 1e-3 if seed % 2 else 1e-6
     case = sampled(seed, gap)
-    program_of(case)
+    poolable(case)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scenario_search, "_LEVELS", ())
         whole = engine.solve(case)

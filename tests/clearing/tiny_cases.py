@@ -2,6 +2,10 @@
 
 import engine
 from engine.case.case import Case
+from engine.run import inputs_of
+from engine.solving.highs import Clock
+from engine.studies.clearing.model import ClearingModel
+from engine.studies.clearing.outcomes import scenarios_of
 
 
 def tiny_case(demand, settings=None, profiles=None, **tables):
@@ -34,6 +38,11 @@ def region(name, *parts):
         for part, corners in enumerate(parts)
         for power, heat in corners
     ]
+
+
+def program_of(case):
+    inputs = inputs_of(case)
+    return ClearingModel(inputs, scenarios_of(inputs)[0], Clock()).program
 
 
 def solved(case):

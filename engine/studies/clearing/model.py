@@ -20,6 +20,7 @@ from engine.components.reserves import commit_enough, meet
 from engine.components.storage import Modes, Storage
 from engine.components.timetable import Timetable
 from engine.solving.by_scenario import like_scenarios
+from engine.solving.cuts import worth_cutting
 from engine.solving.highs import Clock, Stopped
 from engine.solving.model import Expression, LinearModel
 from engine.solving.program import Limit, Scenarios
@@ -174,7 +175,7 @@ class ClearingModel:
         for storage, store in zip(storages, self.stores, strict=True):
             storage.enter(ledger, store.bus_of)
         balance = Balance(m, self.grid, ledger)
-        if outlook.probability == 1:  # With scenarios it was measured to slow the search.
+        if outlook.probability == 1 or (is_real and worth_cutting(m.switches)):  # Else it only slows the search.
             commit_enough(m, ledger, [plant.generation for plant in plants], settings.spinning_reserve_mw)
 
         reserve_rows, heat_rows, cap_rows = [], [], []
