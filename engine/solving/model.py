@@ -37,6 +37,7 @@ class LinearModel:
         self.bound_tags: list[tuple[slice, Limit]] = []
         self.timelines: list[slice] = []
         self.paths: list[slice] = []
+        self.afterthoughts: list[int] = []
         self.switches: list[Switches] = []
         self.supplies: list[tuple[int, Indexes]] = []
         """See `Hints`."""
@@ -152,6 +153,7 @@ class LinearModel:
         hints = Hints(
             deferred,
             cuts,
+            afterthoughts=np.array(self.afterthoughts, dtype=np.intp),
             implied=implied,
             timelines=self.timelines,
             paths=self.paths,

@@ -95,6 +95,7 @@ class Pooled:
                 np.unique(row[hints.deferred]),
                 np.unique(row[hints.cuts]),
                 np.unique(row[hints.dispensable]),
+                np.unique(row[hints.afterthoughts]),
                 column[hints.implied],
                 [moved(part) for part in hints.timelines],
                 [moved(part) for part in hints.paths],

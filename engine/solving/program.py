@@ -127,6 +127,8 @@ class Hints:
     """Those deferred rows that only tighten the relaxation."""
     dispensable: Indexes = field(default_factory=_no_indexes)
     """A block of rows that good integer decisions nearly always leave feasible, at no cost."""
+    afterthoughts: Indexes = field(default_factory=_no_indexes)
+    """Rows without which the relaxation is far quicker to solve, and nearly the same."""
     implied: Indexes = field(default_factory=_no_indexes)
     """Integer columns that are whole once the others are."""
     timelines: Sequence[slice] = ()

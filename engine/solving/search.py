@@ -33,6 +33,8 @@ _INTERIOR_ABOVE = 100_000
 _CUT_ROUNDS = 10
 _CUT_GAIN = 0.02
 """The share of the gap by which the last two rounds of cuts must raise the bound to earn another."""
+_RAIL_REACH = 2
+"""With trains, HiGHS's cuts raise the bound so far that a schedule within this many gaps goes straight to the proof."""
 _AIM = 0.995
 """A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
 _CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
@@ -127,7 +129,9 @@ class _Search:
             self.offer(start)
         if self.program.integer.sum() > _INTERIOR_ABOVE:
             self.lp.start_from_interior(self.clock)
-        root = self.lp.solve(clock=self.clock)
+        elif len(afterthoughts := self.program.hints.afterthoughts):
+            self.lp.optimum(self.searched.without(afterthoughts), self.clock)
+        root = self.lp.solve(self.searched, self.clock)
         self.bound = math.inf if root is None else root.objective
         if root is None:
             return
@@ -138,7 +142,8 @@ class _Search:
             return
         if self.plan.quick:
             self.round(root.x)
-            if not self.improve_nearby(root):
+            good_enough = self.program.hints.paths and self.outcome.proves(_RAIL_REACH * self.gap)
+            if not good_enough and not self.improve_nearby(root):
                 self.improve_in_turn()
         if self.plan.prove:
             self.prove(root)
@@ -147,7 +152,7 @@ class _Search:
         """Tighten the relaxation for as long as that raises the bound. None if it leaves no solution."""
         if self.done or not worth_cutting(self.program.hints.switches) or not fractional(self.program, root.x).any():
             return root
-        separator, bounds = SupplyCuts(self.searched), [root.objective]
+        separator, first, bounds = SupplyCuts(self.searched), root, [root.objective]
         while len(bounds) <= _CUT_ROUNDS and not self.done and len(cuts := separator.violated_by(root)):
             self.cuts += cuts
             self.lp.add_cuts(cuts)
@@ -158,6 +163,9 @@ class _Search:
             bounds.append(root.objective)
             if relative_gap(bounds[-1], bounds[-3:][0]) < _CUT_GAIN * self.gap:
                 break
+        if relative_gap(root.objective, first.objective) < _CUT_GAIN * self.gap:
+            self.cuts = self.cuts[:0]  # They would only leave more to round.
+            return first
         self.cuts = self.cuts[self.cuts.matrix @ root.x < self.cuts.lower + 1e-5]
         return root
 

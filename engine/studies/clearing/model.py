@@ -182,6 +182,7 @@ class ClearingModel:
         if settings.spinning_reserve_mw.any():
             held = [plant.generation.reserve for plant in plants if plant.generation.reserve]
             reserve_rows = meet(m, held, settings.spinning_reserve_mw, "spinning_reserve_mw")
+            m.afterthoughts += reserve_rows
         if heats := [plant.heat for plant in plants if plant.heat]:
             source = inputs.heat_loads[0] if inputs.heat_loads else None
             limit = Limit("the supply of heat", source, "demand_mw", give=0.9, below="short", above="in surplus")
