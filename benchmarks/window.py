@@ -153,7 +153,7 @@ def report(what: str, seconds: float, target: float, baseline: float | None = No
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--solve-s", type=float, default=60, help="how long rail118 runs before Stop")
+    parser.add_argument("--solve-s", type=float, default=25, help="how long rail118 runs before Stop")
     parser.add_argument("--buses", type=int, default=1354)
     options = parser.parse_args()
     print(f"{os.cpu_count()} cores, {sys.platform}")

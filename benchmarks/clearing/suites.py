@@ -26,9 +26,20 @@ _UC_DAYS = (
     "ca/2015-03-01_reserves_3",
     "ca/Scenario400_reserves_1",
 )
+_UNTUNED_DAYS = (
+    "rts_gmlc/2020-02-09",
+    "rts_gmlc/2020-04-03",
+    "rts_gmlc/2020-05-05",
+    "rts_gmlc/2020-10-27",
+    "rts_gmlc/2020-11-25",
+    "ca/2014-12-01_reserves_3",
+    "ca/Scenario400_reserves_5",
+)
+"""Keep these out of any tuning, or replace them."""
 
 SUITES = {
     "egret": Suite("PGLib-UC days against Egret", tuple(f"pglib/{day}.json" for day in _UC_DAYS), "egret"),
+    "untuned": Suite("other such days against Egret", tuple(f"pglib/{day}.json" for day in _UNTUNED_DAYS), "egret"),
     "pypsa": Suite("the 118-bus day against PyPSA", ("checks/grid118.xlsx",), "pypsa"),
     "plain": Suite(
         "the six-bus and 118-bus rail cases against the plain model",
