@@ -71,6 +71,9 @@ def egret(job: Job) -> Answer:
 
     data = create_ModelData(job.path)
     model = create_tight_unit_commitment_model(data, network_constraints="copperplate_power_flow")
+    for block in model.TransmissionBlock.values():
+        # PGLib-UC's supply equals demand. Egret 0.6.2 lets it exceed demand for free, which is cheaper on windy days.
+        block.eq_p_balance.set_value(block.eq_p_balance.body == block.eq_p_balance.lower)
     return solve_model(model, job.options)
 
 
