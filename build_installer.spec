@@ -28,7 +28,7 @@ def pyomo_plugins():
 
 
 analysis = Analysis(
-    [str(ROOT / "engine" / "__main__.py")],
+    [str(ROOT / "gui" / "__main__.py")],
     pathex=[str(ROOT)],
     hiddenimports=[*own_modules(), *pyomo_plugins(), "pounce._pounce", "tzdata"],
     datas=[

@@ -23,10 +23,11 @@ OLDEST_PYTHON = (3, 11)
 
 PYTEST = ["-m", "pytest", "--numprocesses", "auto", "--maxprocesses", "4"]
 FIRST_SAMPLE = (
-    "import sys; from engine import cli, resources; sys.exit(cli.main([str(path) for path in resources.samples()[:1]]))"
+    "import sys; from engine import resources; from gui.startup import main;"
+    "sys.exit(main([str(path) for path in resources.samples()[:1]]))"
 )
 QT_CHECK = (
-    "import sys; from engine.commands import display; missing = display.missing_libraries('offscreen');"
+    "import sys; from gui import display; missing = display.missing_libraries('offscreen');"
     "sys.exit(display.advice(missing) if missing else 0)"
 )
 
@@ -103,7 +104,7 @@ def main(arguments: list[str]) -> int:
     install("test" if testing else "")
     if not testing:
         # -P keeps a folder named engine or gui in the working directory from being imported.
-        return hand_over(["-P", "-m", "engine", *arguments] if arguments else ["-P", "-c", FIRST_SAMPLE])
+        return hand_over(["-P", "-m", "gui", *arguments] if arguments else ["-P", "-c", FIRST_SAMPLE])
     os.chdir(ROOT)
     return hand_over([*PYTEST, *arguments[1:]]) if succeeds(PYTHON, "-c", QT_CHECK) else 1
 

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -21,6 +21,9 @@ _MODULES = {
     "new": "files",
 }
 """Where in `engine.commands` each command's function is. Only the one in use is imported."""
+
+_Fallback = Callable[[list[str], list[str]], Outcome]
+"""What runs when no command is named. It is given the words typed and the commands on offer."""
 
 _EXIT_HELP = "Exit status: 0 solved, 2 bad input, 3 infeasible or no schedule found, 4 failed verification."
 
@@ -78,11 +81,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(words: list[str]) -> Outcome:
-    if not words or not (words[0] in _MODULES or words[0].startswith("-")):
-        from engine.commands.window import window
-
-        return window(words, list(_MODULES))
+def _run(words: list[str], fallback: _Fallback | None) -> Outcome:
+    if fallback and not (words and (words[0] in _MODULES or words[0].startswith("-"))):
+        return fallback(words, list(_MODULES))
     arguments = _parser().parse_args(words)
     if arguments.command is None:
         raise CaseError("Give a command or a case. See 'switchyard --help'.")
@@ -91,11 +92,11 @@ def _run(words: list[str]) -> Outcome:
         return getattr(module, arguments.command)(arguments)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, fallback: _Fallback | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     console.prepare()
     try:
-        outcome = _run(words)
+        outcome = _run(words, fallback)
     except CaseError as error:
         outcome = failure(Exit.BAD_INPUT, error.problems)
     except KeyboardInterrupt:

@@ -11,11 +11,12 @@ import numpy as np
 import pytest
 
 from engine import read_case, resources
-from engine.cli import main
-from engine.commands import console, display
+from engine.commands import console
 from engine.io.report_reading import is_report, read_report
 from engine.io.saving import write_case
 from engine.studies import STUDIES
+from gui import display
+from gui.startup import main
 from tests.platform.cases import two_islands
 
 pytestmark = pytest.mark.usefixtures("one_core")
@@ -200,7 +201,7 @@ def process(*words, **environment):
 
 
 def test_a_narrow_code_page_loses_no_message(pjm5):
-    with process("-m", "engine", "check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
+    with process("-m", "gui", "check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
         out, err = command.communicate()
     assert (command.returncode, err) == (2, b"") and r"\u0141ód\u017a\u2192" in out.decode("cp437")
 
@@ -247,5 +248,5 @@ def test_ctrl_c_keeps_and_reports_the_best_schedule(pjm5, tmp_path):
 
 @pytest.mark.slow
 def test_ctrl_c_while_the_workers_start(checks):
-    status, data = interrupted(b"0 of 3", "-m", "engine", "sweep", checks / "rail118.xlsx", "--vary", "seed=1,2,3")
+    status, data = interrupted(b"0 of 3", "-m", "gui", "sweep", checks / "rail118.xlsx", "--vary", "seed=1,2,3")
     assert (status, [run["status"] for run in data]) == (3, ["no_solution"] * 3)

@@ -1,4 +1,4 @@
-"""`python -m engine`, and the start of the frozen application."""
+"""`python -m gui`, and the start of the frozen application."""
 
 import multiprocessing
 import sys
@@ -6,6 +6,6 @@ import sys
 if __name__ == "__main__":
     multiprocessing.freeze_support()
 
-    from engine.cli import main
+    from gui.startup import main
 
     sys.exit(main())

@@ -1,15 +1,22 @@
-"""`switchyard [CASE]`: the window or, with no display, a solve."""
+"""Where `switchyard` starts. It adds the window to the engine's commands, and loads Qt only to open it."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
-from engine import resources
+from engine import cli, resources
 from engine.case.problems import CaseError, listed
-from engine.commands import console, display
+from engine.commands import console
 from engine.commands.outcome import Exit, Outcome, failure
+from gui import display
 
 
-def window(words: list[str], commands: list[str]) -> Outcome:
+def main(argv: Sequence[str] | None = None) -> int:
+    return cli.main(argv, _window)
+
+
+def _window(words: list[str], commands: list[str]) -> Outcome:
+    """`switchyard [CASE]`: the window or, with no display, a solve."""
     case = Path(words[0]) if words else None
     if case and not case.suffix and not case.exists():
         from engine.case.parsing import did_you_mean
@@ -26,9 +33,9 @@ def window(words: list[str], commands: list[str]) -> Outcome:
     if missing:
         return failure(Exit.FAULT, display.advice(missing))
 
-    from gui.app import main
+    from gui import app
 
-    return Outcome(Exit.FAULT if main(case) else Exit.OK)
+    return Outcome(Exit.FAULT if app.main(case) else Exit.OK)
 
 
 def _solve_instead(case: Path | None) -> Outcome:
