@@ -17,6 +17,7 @@ from engine.result import Quantity, Result, ResultTable
 from engine.solving.clock import Clock
 from engine.studies.long_run.declaration import LongRun
 from engine.studies.rolling import Rolling
+from engine.studies.synopsis.declaration import Reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,6 +130,8 @@ class Study:
     """If a long case can be solved one window after another."""
     long_run: Callable[[Result, str], LongRun | None] | None = None
     """What to read a solved result and its stage by, month by month. It gives None for a short case."""
+    reading: Callable[[Result], Reading] | None = None
+    """What a verified result's synopsis says. Without it, the synopsis has only the figures."""
     own_solver: str = ""
     """If the `solver` setting cannot apply, a sentence that says what solves this study."""
 
