@@ -10,14 +10,13 @@ from engine.case.case import name_of
 from engine.case.fields import Series
 from engine.case.grid_tables import Outage
 from engine.case.inputs import Inputs
+from engine.case.references import names_between
 from engine.case.tables import Track
 from engine.case.values import BadValue, read_stamps
 
 
 def track_names(track: Track) -> set[str]:
-    """The ways to name a track: its two stations with a dash between them, in either order."""
-    ends = (track.from_station, track.to_station)
-    return {dash.join(order) for order in (ends, ends[::-1]) for dash in ("-", " - ")}
+    return set(names_between(track.from_station, track.to_station))
 
 
 def _moment(text: str) -> datetime | None:

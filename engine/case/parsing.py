@@ -85,7 +85,7 @@ def _out_of_range(field: Field, values: Any) -> Any:
     return bad
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     """A name without what people do not see as part of it: its letter case, and the width of its spaces and letters."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
@@ -222,8 +222,8 @@ class _Parser:
             if table not in self._folded:
                 self._folded[table] = {}
                 for known in self._names[table]:
-                    self._folded[table].setdefault(_folded(known), []).append(known)
-            if len(alike := self._folded[table].get(_folded(name), [])) == 1:
+                    self._folded[table].setdefault(folded(known), []).append(known)
+            if len(alike := self._folded[table].get(folded(name), [])) == 1:
                 return alike[0]
             # Looking for a near miss costs a pass over the names, so a flood of problems goes without.
             hint = did_you_mean(name, self._names[table]) if len(self.problems) < 100 else ""

@@ -9,7 +9,7 @@ from itertools import count
 
 from engine.case.case import Case, Cell, Sheet, name_of
 from engine.case.fields import PROFILES, SETTINGS, Kind
-from engine.case.references import Reference, names_in, references_to
+from engine.case.references import Reference, names_by_row, names_in, references_to
 from engine.studies.study import Study
 
 
@@ -26,19 +26,30 @@ class Draft:
 
     def set(self, name: str, row: int, column: str, value: Cell) -> None:
         """Write a cell, adding rows and the column as needed."""
+        self.set_column(name, column, {row: value})
+
+    def set_column(self, name: str, column: str, values: Mapping[int, Cell]) -> None:
+        """Write cells of one column, by their rows."""
         present = self.case.sheet(name)
-        old = present.get(row, column) if row < len(present.rows) else None
-        if old == value and isinstance(old, bool) == isinstance(value, bool):
+        index, rows = present.index_of(column), present.rows
+        changes = {}
+        for row, value in values.items():
+            old = rows[row][index] if index is not None and row < len(rows) else None
+            if old != value or isinstance(old, bool) != isinstance(value, bool):
+                changes[row] = value
+        if not changes:
             return
-        sheet = self._sheet(name)
-        if column not in sheet.columns:
+        sheet, own = self._sheet(name), self._own_rows[name]
+        if index is None:
+            index = len(sheet.columns)
             self.add_column(name, column)
-        while len(sheet.rows) <= row:
-            sheet.rows.append([None] * len(sheet.columns))
-        if id(sheet.rows[row]) not in self._own_rows[name]:
-            sheet.rows[row] = list(sheet.rows[row])
-            self._own_rows[name][id(sheet.rows[row])] = sheet.rows[row]
-        sheet.set(row, column, value)
+        rows = sheet.rows
+        rows += ([None] * len(sheet.columns) for _ in range(len(rows), max(changes) + 1))
+        for row, value in changes.items():
+            if id(rows[row]) not in own:
+                rows[row] = list(rows[row])
+                own[id(rows[row])] = rows[row]
+            rows[row][index] = value
 
     def set_setting(self, name: str, value: Cell) -> None:
         row = self.case.setting_row(name)
@@ -50,12 +61,14 @@ class Draft:
 
     def write(self, name: str, cells: Iterable[tuple[int, str, Cell]]) -> None:
         """Write cells as the user does: where that renames an item, whatever refers to the item follows."""
-        cells = list(cells)
+        columns: dict[str, dict[int, Cell]] = {}
         for row, column, value in cells:
-            self.set(name, row, column, value)
+            columns.setdefault(column, {})[row] = value
+        for column, values in columns.items():
+            self.set_column(name, column, values)
         table = self._study.table(name)
         if table and table.row_type and (key := table.field("name")) and key.kind is Kind.NAME:
-            self._follow_names(name, [row for row, column, _ in cells if column == "name"], table.row_type.unique)
+            self._follow_names(name, list(columns.get("name", ())), table.row_type.unique)
 
     def insert_rows(self, name: str, at: int, number: int) -> None:
         if not self._sheet(name).columns and (table := self._study.table(name)):
@@ -103,8 +116,9 @@ class Draft:
 
     def orphans(self, name: str) -> list[Reference]:
         """The cells that refer to a name which this edit takes away from a sheet."""
-        gone = set(names_in(self.before, name)) - set(names_in(self.case, name))
-        return self._references(name, gone)
+        if self.before.sheet(name) is self.case.sheet(name):
+            return []
+        return self._references(name, _every_name(self.before, name) - _every_name(self.case, name))
 
     def _references(self, name: str, names: Collection[str]) -> list[Reference]:
         return list(references_to(self.case, self._study.settings, self._study.tables, name, names))
@@ -123,12 +137,18 @@ class Draft:
         self._follow(name, {a: b for a, b in changes.items() if a not in are and not (unique and b in were)})
 
     def _follow(self, name: str, renamed: Mapping[str, str]) -> None:
-        for reference in self._references(name, renamed):
+        references = self._references(name, renamed)
+        sheets = {each.place.sheet for each in references if each.place.column != "name"}
+        named = {sheet: names_by_row(self.case, sheet) for sheet in sheets}
+        for reference in references:
             place = reference.place
             column = "value" if place.sheet == SETTINGS.name else place.column
             assert place.row is not None
             self.set(place.sheet, place.row, column, renamed[reference.name])
             self.followed += 1
+        for sheet, before in named.items():  # A track goes by its stations, so it may have been renamed too.
+            rows = zip(before, names_by_row(self.case, sheet), strict=True)
+            self._follow(sheet, {a: b for old, new in rows for a, b in zip(old, new, strict=False) if a != b})
 
     def _sheet(self, name: str) -> Sheet:
         """A sheet whose lists of columns and rows are this draft's own."""
@@ -137,6 +157,10 @@ class Draft:
             self.case.sheets[name] = replace(sheet, columns=list(sheet.columns), rows=list(sheet.rows))
             self._own_rows[name] = {}
         return self.case.sheets[name]
+
+
+def _every_name(case: Case, sheet: str) -> set[str]:
+    return {*names_in(case, sheet), *(name for names in names_by_row(case, sheet) for name in names)}
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:
