@@ -40,6 +40,14 @@ class GridStation(StationCosts, tables.Station):
 
 
 @dataclass(frozen=True, eq=False)
+class PlacedStation(GridStation):
+    """Places where a battery train can stand."""
+
+    x: float | None = number("", "Position on the map, west to east. Blank puts it at its bus.", None)
+    y: float | None = number("", "Position on the map, south to north. Blank puts it at its bus.", None)
+
+
+@dataclass(frozen=True, eq=False)
 class GridUnit(tables.Unit):
     """Generating units that are switched on and off, CHP units among them."""
 

@@ -1,7 +1,7 @@
 """Paints a network map in pixels, so that markers and names keep their size at any zoom."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,6 +59,8 @@ class MapDrawing(pg.GraphicsObject):
         self.link_colouring: Colouring | None = None
         self._taken: list[QRectF] = []
         self.badge_boxes: list[tuple[Badge, QRectF]] = []
+        self.overlay: Callable[[QPainter, float], list[QRectF]] = lambda painter, radius: []
+        """Paints more on the network, given the nodes' radius. Names keep clear of the boxes that it returns."""
         self.setParentItem(box)
         box.sigResized.connect(self.refresh)
         box.sigTransformChanged.connect(self.refresh)
@@ -102,6 +104,7 @@ class MapDrawing(pg.GraphicsObject):
 
         named = visible.tolist() if len(visible) <= _MOST_NAMES else []
         self._taken = [_square(nodes[index], radius) for index in named]
+        self._taken += self.overlay(painter, radius)
         self._paint_vehicles(painter, geometry, radius)
         self._paint_badges(painter, geometry, radius)
         bold = QFont(self._font)

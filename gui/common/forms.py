@@ -33,7 +33,7 @@ class OptionsForm(QWidget):
         form.setVerticalSpacing(3)
         for field in fields:
             self.editors[field.name].setToolTip(tooltip(*help_of(field)))
-            form.addRow(label(_title(field)), self.editors[field.name])
+            form.addRow(label(title_of(field)), self.editors[field.name])
             note = label(field.help, "muted", wrap=True)
             note.setContentsMargins(0, 0, 0, 8)
             form.addRow("", note)
@@ -59,7 +59,7 @@ class OptionsForm(QWidget):
         return cell_of(editor.currentText() if isinstance(editor, QComboBox) else editor.text(), field)
 
 
-def _title(field: Field) -> str:
+def title_of(field: Field) -> str:
     """`power_mw` reads "Power (MW)", and `cost_per_mw` "Cost per MW ($/MW)"."""
     words = field.name.removesuffix(f"_{field.unit.lower()}").capitalize().split("_")
     title = " ".join({"mw": "MW", "mwh": "MWh"}.get(word, word) for word in words)

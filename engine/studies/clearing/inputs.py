@@ -72,7 +72,7 @@ class ClearingInputs(Inputs):
     loads: list[tables.Load]
     tariffs: list[tables.Tariff]
     batteries: list[grid_tables.MarketBattery]
-    stations: list[grid_tables.GridStation]
+    stations: list[grid_tables.PlacedStation]
     tracks: list[tables.Track]
     chp_regions: list[tables.ChpCorner]
     heat_loads: list[tables.HeatLoad]
