@@ -7,12 +7,19 @@ from engine.studies.capacity_market import charts, checks, digest
 from engine.studies.capacity_market.inputs import AuctionInputs, ComparisonOptions
 from engine.studies.capacity_market.outputs import FIGURES, RESULTS
 from engine.studies.study import Analysis, Chart, Findings, Preview, Study
+from engine.studies.synopsis.declaration import Reading
 
 
 def _solve(inputs: AuctionInputs, control: Control) -> Result:
     from engine.studies.capacity_market.method import solve
 
     return solve(inputs, control)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.capacity_market.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: AuctionInputs, result: Result) -> list[str]:
@@ -44,6 +51,7 @@ CAPACITY_MARKET = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     analyses=(
         Analysis(
             "demand_response",

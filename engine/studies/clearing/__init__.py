@@ -30,6 +30,7 @@ from engine.studies.clearing.outputs import FIGURES, RESULTS
 from engine.studies.previews import PREVIEWS
 from engine.studies.rolling import Rolling
 from engine.studies.study import Analysis, Chart, Findings, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
 from engine.studies.typical_days import TYPICAL_DAYS
 
 
@@ -61,6 +62,12 @@ def _prepare(inputs: ClearingInputs) -> ClearingInputs:
     from engine.studies.clearing.rolling import with_given_scenarios
 
     return with_given_scenarios(inputs)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.clearing.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: ClearingInputs, result: Result) -> list[str]:
@@ -176,6 +183,7 @@ CLEARING = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     network_map=network_map.network_map,
     analyses=(TRAIN_VALUE, BUSINESS_CASE, SIZE_AND_SITE, OUTAGES, STRESS_TEST, INFO_GAP_CURVES, TYPICAL_DAYS),
     rolling=Rolling(_solve, _join, _prepare),

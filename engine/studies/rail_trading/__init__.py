@@ -15,6 +15,7 @@ from engine.studies.rail_trading.inputs import TradingInputs
 from engine.studies.rail_trading.outputs import FIGURES, RESULTS
 from engine.studies.rolling import Rolling
 from engine.studies.study import Analysis, Chart, Findings, NoOptions, Preview, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
 from engine.studies.trains.routes import routes_in_words
 from engine.studies.typical_days import TYPICAL_DAYS
 
@@ -53,6 +54,12 @@ def _whole_model(inputs: TradingInputs, clock: Clock) -> WholeModel:
     from engine.studies.rail_trading.model import whole_model
 
     return whole_model(inputs, clock)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.rail_trading.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: TradingInputs, result: Result) -> list[str]:
@@ -104,6 +111,7 @@ RAIL_TRADING = Study(
     ),
     json=digest.json_keys,
     digest=routes_in_words,
+    reading=_reading,
     analyses=(BUSINESS_CASE, SIZE_AND_SITE, TYPICAL_DAYS),
     network_map=network_map.network_map,
     rolling=_ROLLING,

@@ -87,6 +87,8 @@ def _limits(reading: Reading, easings: Sequence[Easing]) -> Iterator[Sentence]:
         yield say(f"{which}{over}{held}. A larger easing may be worth less for each unit.")
     elif reading.unconstrained:
         yield say(reading.unconstrained)
+    if reading.untold:
+        yield say(reading.untold)
 
 
 def _limits_table(reading: Reading, easings: Sequence[Easing]) -> SmallTable:

@@ -98,6 +98,8 @@ class Reading:
     earnings: list[Sentence] = field(default_factory=list)
     cautions: list[Sentence] = field(default_factory=list)
     tables: list[SmallTable] = field(default_factory=list)
+    untold: str = ""
+    """A sentence on limits that could not be valued, if there are any."""
     per: str = ""
     """What follows a sum of money, such as ` a day`, if it is not for the whole run."""
 

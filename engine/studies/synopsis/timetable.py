@@ -9,10 +9,11 @@ from engine.case.case import Cell
 from engine.dates import Calendar
 from engine.result import Quantity, Result
 from engine.studies.columns import text
-from engine.studies.synopsis.declaration import SmallTable
-from engine.studies.synopsis.wording import counted
+from engine.studies.synopsis.declaration import Sentence, SmallTable, Source
+from engine.studies.synopsis.wording import counted, say
 
 MOST_ROWS = 16
+_TIMETABLE = Source("timetable", "Timetable")
 _TRAIN, _STATION = text("train", "Train"), text("station", "Station")
 _TRADES = (Quantity("charged_mwh", "Charged", "MWh", 1), Quantity("discharged_mwh", "Discharged", "MWh", 1))
 
@@ -33,9 +34,13 @@ def legs_of(result: Result, stage: str | None, hours: float) -> pd.DataFrame:
     return legs.assign(is_journey=legs["from_station"] != legs["to_station"])
 
 
-def journeys_of(legs: pd.DataFrame) -> dict[str, int]:
-    """How many each train makes."""
-    return {str(train): int(count) for train, count in legs.groupby("battery", sort=False)["is_journey"].sum().items()}
+def travels(legs: pd.DataFrame) -> Iterator[Sentence]:
+    trains, journeys = legs["battery"].unique(), int(legs["is_journey"].sum())
+    if len(trains) > 1:
+        yield say(f"The {len(trains):,} trains make {counted(journeys, 'journey')} between them.", _TIMETABLE)
+    elif len(trains):
+        doing = f"makes {counted(journeys, 'journey')}" if journeys else f"stays at {legs['to_station'].iloc[0]}"
+        yield say(f"{trains[0]} {doing}.", _TIMETABLE)
 
 
 def timetable(legs: pd.DataFrame, calendar: Calendar | None) -> SmallTable:
@@ -43,7 +48,7 @@ def timetable(legs: pd.DataFrame, calendar: Calendar | None) -> SmallTable:
     if len(legs) > MOST_ROWS:
         return _by_station(legs)
     columns = (_TRAIN, text("periods", "When" if calendar else "Periods"), text("where", "Where"), *_TRADES)
-    return SmallTable("timetable", "Timetable", "", columns, tuple(_rows(legs, calendar)))
+    return SmallTable(_TIMETABLE.table, _TIMETABLE.title, "", columns, tuple(_rows(legs, calendar)))
 
 
 def _rows(legs: pd.DataFrame, calendar: Calendar | None) -> Iterator[tuple[Cell, ...]]:
@@ -65,4 +70,6 @@ def _by_station(legs: pd.DataFrame) -> SmallTable:
     if len(totals) > len(rows):
         note += f" These are the {len(rows)} longest stays of {len(totals):,}."
     columns = (_TRAIN, _STATION, Quantity("arrivals", "Arrivals", decimals=0), Quantity("hours", "Stood", "h", 0))
-    return SmallTable("timetable", "Timetable", note, (*columns, *_TRADES), tuple(map(tuple, rows.to_numpy().tolist())))
+    return SmallTable(
+        _TIMETABLE.table, _TIMETABLE.title, note, (*columns, *_TRADES), tuple(map(tuple, rows.to_numpy().tolist()))
+    )

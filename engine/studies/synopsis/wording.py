@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from engine.case.problems import Place
+from engine.case.problems import Place, listed
 from engine.dates import Calendar
 from engine.result import Quantity, Result
 from engine.studies.registry import study_of
 from engine.studies.synopsis.declaration import Figure, Sentence, Source
 
-MOST_NAMED = 5
-"""Of the batteries, or the like, that get a sentence each."""
+_MOST_NAMED = 4
 
 
 def say(text: str, *sources: Source, place: Place | None = None) -> Sentence:
@@ -42,8 +41,21 @@ def when(calendar: Calendar | None, period: int) -> str:
     return f"at {times[position[period - 1]]} on {calendar.days.names[calendar.day_of[period - 1]]}"
 
 
-def shows(quantity: Quantity, value: float) -> bool:
-    return bool(round(value, quantity.decimals or 0))
+def each_of(sentences: Sequence[Sentence], source: Source) -> list[Sentence]:
+    """One for each battery, best first. Of a large fleet, the best few and the worst."""
+    if len(sentences) <= _MOST_NAMED + 1:
+        return list(sentences)
+    between = say(f"Another {len(sentences) - _MOST_NAMED:,} earn less, and the last least of all.", source)
+    return [*sentences[: _MOST_NAMED - 1], between, sentences[-1]]
+
+
+def untold_ratings(batteries: Sequence[str]) -> str:
+    if not batteries:
+        return ""
+    return (
+        f"The ratings of {listed(batteries, 3)} are not valued, since energy prices alone do not explain what "
+        f"{'they do' if batteries[1:] else 'it does'}. A sweep of a rating shows its worth."
+    )
 
 
 def key_figures(
@@ -61,4 +73,4 @@ def key_figures(
     rank, parts, without = {name: index for index, name in enumerate(first)}, set(parts), set(without)
     ranked = sorted({**values, **(derived or {})}.items(), key=lambda item: rank.get(item[0].name, len(rank)))
     figures = [Figure(each, value, each.name in parts) for each, value in ranked if each.name not in without]
-    return figures[:1] + [figure for figure in figures[1:] if shows(figure.quantity, figure.value)]
+    return figures[:1] + [figure for figure in figures[1:] if round(figure.value, figure.quantity.decimals or 0)]
