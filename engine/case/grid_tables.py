@@ -60,6 +60,13 @@ class GridUnit(tables.Unit):
     first_startup_mw: float | None = number(
         "MW", "Most output at a start in the first period, if that is more than startup_mw.", None
     )
+    must_run_when: Series | None = series(
+        "",
+        "A profile that is 1 in the periods in which the unit must be on, and 0 in the others.",
+        None,
+        minimum=0,
+        maximum=1,
+    )
 
 
 @dataclass(frozen=True, eq=False)

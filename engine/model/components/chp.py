@@ -76,22 +76,22 @@ class JointCost:
         growing = curvatures.min() > -1e-12 and others.min() >= 0
         least = max(costs.min(), (1e-8 if growing else 0.01) * costs.max(), 1e-9)
 
-        self._squares: list[tuple[float, float, float, Curve]] = []
+        self.squares: list[tuple[float, float, float, Curve]] = []
         for curvature, axis in zip(curvatures.tolist(), axes.T, strict=True):
             low, high = float((corners @ axis).min()), float((corners @ axis).max())
             ends = _chord_ends(low, high, math.sqrt(least / max(abs(curvature), 1e-12)), growing)
-            self._squares.append((float(axis[0]), float(axis[1]), high, chords_through((0, 0, curvature), ends, 1)))
+            self.squares.append((float(axis[0]), float(axis[1]), high, chords_through((0, 0, curvature), ends, 1)))
 
     def exact(self, power: Series, heat: Series) -> Series:
         return self._form[0, 0] * power**2 + 2 * self._form[0, 1] * power * heat + self._form[1, 1] * heat**2
 
     def modelled(self, power: Series, heat: Series) -> Series:
-        return np.sum([curve(a * power + b * heat) for a, b, _, curve in self._squares], axis=0)
+        return np.sum([curve(a * power + b * heat) for a, b, _, curve in self.squares], axis=0)
 
     def terms(self, m: LinearModel, power: Expression, heat: Expression, on: Expression, t: int) -> list[Expression]:
         """The cost per hour at one operating point."""
         terms = []
-        for axis, (a, b, high, curve) in enumerate(self._squares, start=1):
+        for axis, (a, b, high, curve) in enumerate(self.squares, start=1):
             widths, slopes = np.diff([curve.start, *curve.kinks, high]), np.concatenate(curve.slopes)
             own, pieces = (self._unit, f"axis{axis}"), [(str(k + 1), t) for k in range(len(widths))]
             along = m.variables("chp_cost_piece", own, pieces, 0, widths)

@@ -147,6 +147,8 @@ class ClearingModel:
         for unit in inputs.units:
             derating = Derating.under(self._outages, unit, inputs.periods, self.horizon.dt)
             commitment = Commitment(m, self.horizon, unit, tiers.get(unit.name, ()), derating)
+            if unit.must_run_when is not None:
+                commitment.keep_on(m, unit.must_run_when)
             own = (offers.get(unit.name, ()), corners.get(unit.name, ()), fuel_prices.get(unit.fuel, free))
             plants.append(Plant(m, rules, unit, commitment, *own))
         return Units(m, rules, plants)

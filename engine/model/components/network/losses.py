@@ -1,20 +1,12 @@
 """A line's loss, resistance_pu x flow² / base_mva, as chords. Half of it is drawn at each end."""
 
-import math
-
 import numpy as np
 
 from engine.case.grid_tables import GridLine
 from engine.model.builder import LinearModel, Variables, weighted
 from engine.model.components.ledger import Ledger
+from engine.model.components.network.loss_chords import loss_chords
 from engine.solving.milp.chords import Chords
-
-_GROWTH = 1.168
-"""Each chord ends this many times as far out as it begins, so it lies at most 0.6% above the parabola."""
-_CENTRING = 0.996
-"""Lowering the chords by their mean error leaves them from 0.4% below the parabola to 0.2% above."""
-_SMALL_MW = 5e-5
-"""The most by which the first chord, from no flow, may miss."""
 
 
 class LineLoss:
@@ -22,11 +14,8 @@ class LineLoss:
 
     def __init__(self, m: LinearModel, ledger: Ledger, line: GridLine, base_mva: float, most_mw: float) -> None:
         self._m, self._line, periods = m, line, ledger.horizon.periods
-        per_square = line.resistance_pu / base_mva
-        first = 2 * math.sqrt(_SMALL_MW / per_square)
-        count = math.ceil(math.log(max(most_mw / first, 1), _GROWTH)) + 1
-        ends = np.r_[0, first * _GROWTH ** np.arange(count)]
-        widths, slopes = np.diff(ends), _CENTRING * per_square * (ends[:-1] + ends[1:])
+        ends, slopes = loss_chords(line.resistance_pu / base_mva, most_mw)
+        widths, count = np.diff(ends), len(slopes)
         labels = [(f"{way}{k + 1}", t) for t in range(periods) for way in ("forth", "back") for k in range(count)]
         pieces = m.variables("loss_piece", (line,), labels, 0, np.tile(widths, 2 * periods))
         self._pieces = [pieces[2 * count * t : 2 * count * (t + 1)] for t in range(periods)]

@@ -66,6 +66,13 @@ class Commitment:
         least[out] = most[out] = 0
         return least, most, self.outage if out.any() else reason
 
+    def keep_on(self, m: LinearModel, when: Series) -> None:
+        """In the periods in which `when` is above 0, unless it is out."""
+        words = f"the order that {self.unit.name} be on"
+        limit = Limit(words, self.unit, "must_run_when", "", violation_penalty=1)
+        for t in np.flatnonzero((when > 0) & ~self.derating.out).tolist():
+            m.add_constraint("must_run_when", (self.unit, t), self.on[t] >= 1, limit)
+
     def memory_h(self, is_on: bool) -> float:
         """How long a status must last before it no longer matters when it began."""
         if is_on:

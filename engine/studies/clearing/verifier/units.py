@@ -39,6 +39,8 @@ def _check_operation(audit: Audit, schedule: ReportedDispatch, status: Switching
     message = "output with spinning reserve is {value} MW, above the {limit} that its outage leaves"
     staged.at_most(output + reserve, most, message, where=status.on & (share < 1))
     check_statuses(each, status, out)
+    wanted = [np.zeros(out.shape[1]) if unit.must_run_when is None else unit.must_run_when for unit in units]
+    each.require(status.on | out | (np.reshape(wanted, out.shape) == 0), "the unit is off against its must_run_when")
     first_startup_mw = column(status.units, "first_startup_mw", -np.inf)
     falls_from = _highest_start(schedule, share < 1, out)
     check_output(staged, status, output, reserve, falls_from, first_startup_mw, schedule.handed_on)
