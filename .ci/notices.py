@@ -23,6 +23,10 @@ _HERE = Path(__file__).resolve().parent
 _PROJECT = tomllib.loads((_HERE.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 _NOTICE = re.compile(r"licen[cs]e|copying|copyright|notice|authors|(cdx|cyclonedx)\.json$", re.IGNORECASE)
 _CODE = (".py", ".pyc", ".pyi", ".so", ".pyd")
+_FONTS = (
+    ("DejaVu", "Bitstream-Vera", "https://dejavu-fonts.github.io"),
+    ("WenQuanYi", "Apache-2.0", "https://sourceforge.net/projects/wqy"),
+)
 _ALWAYS = ("pyinstaller",)
 """Its bootloader is in each executable."""
 
@@ -39,7 +43,7 @@ class Notice:
 def gather(bundled: Iterable[str | None], folder: Path) -> list[Path]:
     """Fill `folder` with the notices of the packages that the `bundled` files come from. Returns what it wrote."""
     files = {os.path.realpath(file) for file in bundled if file}
-    notices = [_python(), *_distributions(files), *_system_packages(files)]
+    notices = [_python(), *_fonts(files), *_distributions(files), *_system_packages(files)]
     shutil.rmtree(folder, ignore_errors=True)
     lines = ["Switchyard is built with the work below. Each has a folder here with its licence and notices.", ""]
     for notice in notices:
@@ -59,8 +63,9 @@ def gather(bundled: Iterable[str | None], folder: Path) -> list[Path]:
 
 
 def missing_from(folder: Path) -> list[str]:
-    """The project's own requirements that have no notice in a folder."""
+    """The project's own requirements and fonts that have no notice in a folder."""
     names = ["Python", *(re.split(r"[^\w.-]", line)[0] for line in _PROJECT["dependencies"])]
+    names += [f"{name}-fonts" for name, _, _ in _FONTS]
     return [name for name in names if not (folder / _key(name) / INDEX).is_file()]
 
 
@@ -72,6 +77,14 @@ def _python() -> Notice:
     places = [Path(sysconfig.get_path("stdlib"), "LICENSE.txt"), Path(sys.base_prefix, "LICENSE.txt")]
     files = {place.name: place for place in places if place.is_file()}
     return Notice("Python", sys.version.split()[0], "PSF-2.0", "https://www.python.org", files)
+
+
+def _fonts(bundled: set[str]) -> Iterator[Notice]:
+    """Those in assets/fonts, which the brief is set in."""
+    for name, terms, source in _FONTS:
+        licence = _HERE.parent / "assets" / "fonts" / f"{name}-LICENSE.txt"
+        if os.path.realpath(licence) in bundled:
+            yield Notice(f"{name}-fonts", "", terms, source, {licence.name: licence})
 
 
 def _distributions(bundled: set[str]) -> Iterator[Notice]:

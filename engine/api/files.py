@@ -8,6 +8,7 @@ from engine.case.case import Case as Sheets
 from engine.case.case import Cell
 from engine.case.problems import CaseError, Problem
 from engine.io import opening
+from engine.io.publishing import publish
 from engine.io.report import reading
 from engine.result import Result
 from engine.studies.runs.single import verified
@@ -55,11 +56,7 @@ def read_report(path: str | Path) -> Result:
 def write_report(result: Result | Findings, path: str | Path) -> None:
     """Write what `solve`, `sweep` or `analyse` returned as an Excel workbook, with its charts and its inputs.
 
+    A path that ends in .pdf gets a brief of at most three pages instead.
     File trouble raises CaseError, and leaves any old file whole.
     """
-    from engine.io.report import writing
-
-    if isinstance(result, Findings):
-        writing.write_findings(result, path)
-    else:
-        writing.write_report(result, path)
+    publish(result, Path(path))

@@ -70,6 +70,8 @@ class Findings:
     """The solves behind it, by name, where they are whole results."""
     data: dict[str, Any] = field(default_factory=dict)
     """The analysis' own keys of `--json`."""
+    assumptions: dict[str, str] = field(default_factory=dict)
+    """What the conclusion rests on, in words under short labels, for the brief."""
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,8 @@ class Study:
     """What to read a solved result and its stage by, month by month. It gives None for a short case."""
     reading: Callable[[Result], Reading] | None = None
     """What a verified result's synopsis says. Without it, the synopsis has only the figures."""
+    rechecks: str = "every limit, balance, cost and payment"
+    """What `verify` works out again, as the brief tells its reader."""
     own_solver: str = ""
     """If the `solver` setting cannot apply, a sentence that says what solves this study."""
 

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QWidget
 from engine.case.problems import Problem
 
 _MOST_LINES = 8
+_WORKBOOK, _BRIEF = "Excel workbook (*.xlsx)", "Brief of up to three pages (*.pdf)"
+_SUFFIXES = {_WORKBOOK: (".xlsx", ".xlsm"), _BRIEF: (".pdf",)}
 
 
 def run(dialog: QDialog) -> bool:
@@ -60,11 +62,23 @@ def folder_to_open(parent: QWidget, title: str, folder: Path) -> Path | None:
 
 
 def workbook_to_write(parent: QWidget, title: str, suggestion: Path) -> Path | None:
-    path = _path(QFileDialog.getSaveFileName(parent, title, str(suggestion), "Excel workbook (*.xlsx)")[0])
-    if path is None or path.suffix.lower() in (".xlsx", ".xlsm"):
+    return _file_to_write(parent, title, suggestion, [_WORKBOOK])
+
+
+def report_to_write(parent: QWidget, suggestion: Path) -> Path | None:
+    """A workbook or a brief, starting with the kind that is suggested."""
+    kinds = [_BRIEF, _WORKBOOK] if suggestion.suffix == ".pdf" else [_WORKBOOK, _BRIEF]
+    # With no ending in the name box, whichever kind is chosen gives its own.
+    return _file_to_write(parent, "Export", suggestion.with_suffix(""), kinds)
+
+
+def _file_to_write(parent: QWidget, title: str, suggestion: Path, kinds: Sequence[str]) -> Path | None:
+    name, chosen = QFileDialog.getSaveFileName(parent, title, str(suggestion), ";;".join(kinds))
+    path = _path(name)
+    if path is None or any(path.suffix.lower() in _SUFFIXES[kind] for kind in kinds):
         return path
     # The picker asked about overwriting the name as typed, not this one.
-    path = path.with_name(path.name + ".xlsx")
+    path = path.with_name(path.name + _SUFFIXES[chosen if chosen in kinds else kinds[0]][0])
     return None if path.exists() and not ask(parent, f"{path.name} exists. Replace it?", [], ["Replace"]) else path
 
 

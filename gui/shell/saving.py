@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 
 from engine.case.case import Case
 from engine.case.problems import CaseError
+from engine.io.publishing import BRIEF_SUFFIX, is_brief, publish
 from engine.result import Result
 from engine.studies.study import Findings
 from gui.common import dialogs
@@ -18,6 +19,8 @@ from gui.documents.preferences import Preferences
 from gui.shell.workspace import Workspace
 
 SAVE_AS, ANYWAY = "Save as…", "Save anyway"
+_LONGEST_NAME = 80
+"""Of a suggested name. Excel opens no file whose whole path is longer than 259 characters."""
 _WAY_OUT = "Save as… puts your edits in a copy, and leaves this file as it is."
 
 
@@ -36,24 +39,26 @@ class Saving(QObject):
         path = dialogs.workbook_to_write(self._workspace, "Save as", self._document.path or self._suggestion(""))
         return path is not None and self._save_to(path.resolve(), told)
 
-    def export(self) -> bool:
-        """Write the run or the findings in view as a report. True if it was written."""
+    def export(self, brief: bool = False) -> bool:
+        """Write the run or the findings in view as a report or a brief. True if it was written."""
         results = self._workspace.results
         subject = (results.current_findings() or results.current_result()) if results else None
         if results is None or subject is None:
             return False
-        ending = f"_{subject.title}" if isinstance(subject, Findings) else "_report"
-        path = dialogs.workbook_to_write(self._workspace, "Export report", self._suggestion(ending, subject.case))
+        ending = f"_{subject.title}" if isinstance(subject, Findings) else "_brief" if brief else "_report"
+        suggestion = self._suggestion(ending, subject.case).with_suffix(BRIEF_SUFFIX if brief else ".xlsx")
+        path = dialogs.report_to_write(self._workspace, suggestion)
         if path is None:
             return False
         if path.resolve() == self._document.path:
             dialogs.tell(self._workspace, "That file is the open case.", ["Give the report a name of its own."])
             return False
-        if not self._write(path, partial(_write_report, subject, path)):
+        if not self._write(path, partial(publish, subject, path)):
             return False
-        results.mark_exported(subject)
-        if isinstance(subject, Result):
-            self._preferences.add_recent(path)
+        if not is_brief(path):  # A brief does not keep the run, and cannot be opened here.
+            results.mark_exported(subject)
+            if isinstance(subject, Result):
+                self._preferences.add_recent(path)
         self._document.noted.emit(f"Exported {path.name}.")
         return True
 
@@ -84,7 +89,7 @@ class Saving(QObject):
     def _suggestion(self, ending: str, case: Case | None = None) -> Path:
         case, home = case or self._document.case, self._document.path
         stem = case.source.path.stem if case.source else case.name
-        name = re.sub(r"[^\w.-]+", "_", stem + ending).strip("_")
+        name = re.sub(r"[^\w.-]+", "_", stem + ending)[:_LONGEST_NAME].strip("_.")
         path = (home.parent if home else self._preferences.folder) / f"{name}.xlsx"
         return path.with_stem(f"{name}_case") if not ending and path.exists() else path
 
@@ -104,12 +109,3 @@ def _planned(case: Case, path: Path) -> tuple[list[str], Callable[[], None]]:
         adopt(case, path)
 
     return losses, write
-
-
-def _write_report(subject: Result | Findings, path: Path) -> None:
-    from engine.io.report.writing import write_findings, write_report
-
-    if isinstance(subject, Findings):
-        write_findings(subject, path)
-    else:
-        write_report(subject, path)

@@ -2,27 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from engine.case.case import Cell, name_of
+from engine.io.chart_shapes import colours_of, corners, round_scale
 from engine.io.xlsx.writer import EXCEL_COLUMNS, MUTED, RULE, Worksheet, Writer, width_for
 from engine.plots import PALETTE, Axis, Plot, Trace, Values
 
-_PALETTE = (*PALETTE, "#5b4a9e", "#b8a900", "#7a4b2a", "#8fd3bd")
-_ROLES = {
-    "charge": _PALETTE[0],
-    "discharge": _PALETTE[1],
-    "renewable": _PALETTE[2],
-    "reference": "#1c2430",
-    "wait": MUTED,
-    "travel": "#9aa4b2",
-    "alert": "#b93a00",
-    "other": "#b4bcc8",
-}
 _MARKERS = {"charge": "square", "discharge": "triangle", "travel": "diamond"}
 _DASHES = ("solid", "dash", "round_dot")
 _MOST_SERIES = 250
@@ -90,7 +79,7 @@ def write_charts(
     contents, data = [], None
     charts = [plot for plot in plots if any(len(trace.x) for trace in plot.traces)]
     if charts:
-        page = writer.add_sheet("Charts", _PALETTE[1])
+        page = writer.add_sheet("Charts", PALETTE[1])
         data = ChartData(writer.reserve("Chart data"))
         page.hide_gridlines(2)
         writer.put(page, 0, 0, "Charts", writer.title)
@@ -107,7 +96,7 @@ def write_charts(
         contents.append((page.name, "; ".join(plot.title for plot in charts)))
     for plot in plots:
         if plot.heat_map is not None and plot.heat_map.values.size:
-            page = writer.add_sheet("Heat map", _PALETTE[1])
+            page = writer.add_sheet("Heat map", PALETTE[1])
             _write_heat_map(writer, page, plot, subtitle, alarm)
             contents.append((page.name, plot.title))
     return data, contents
@@ -195,15 +184,10 @@ def _value_axis(axis: Axis, traces: list[Trace], **options: Any) -> dict[str, An
 
 
 def _lines(traces: list[Trace]) -> list[dict[str, Any]]:
-    """Each trace's colour and dashes. A colour that a role has in this chart is not handed out again."""
-    taken = {_ROLES.get(trace.role) for trace in traces}
-    free = cycle([colour for colour in _PALETTE if colour not in taken])
-    lines: list[dict[str, Any]] = []
-    for trace in traces:
-        colour = _ROLES.get(trace.role) or next(free)
-        repeats = sum(line["color"] == colour for line in lines)
-        lines.append({"color": colour, "width": 2, "dash_type": _DASHES[repeats % len(_DASHES)]})
-    return lines
+    return [
+        {"color": colour, "width": 2, "dash_type": _DASHES[repeats % len(_DASHES)]}
+        for colour, repeats in colours_of(traces)
+    ]
 
 
 def _stroke(trace: Trace, line: dict[str, Any], points: int) -> dict[str, Any]:
@@ -238,58 +222,26 @@ def _columns(writer: Writer, plot: Plot, traces: list[Trace], positions: Values,
     return chart
 
 
-def _path(trace: Trace, floor: dict[tuple[float, bool], float]) -> tuple[Values, Values]:
-    """The corners of a trace drawn as one line. `floor` is the height of the earlier stacks, up and down."""
-    x, y = trace.x, trace.y
-    if trace.style == "outline":
-        return np.append(x, x[0]), np.append(y, y[0])
-    if trace.style == "stack":
-        keys = [(float(at), bool(value >= 0)) for at, value in zip(x, y, strict=True)]
-        y = np.nan_to_num(y) + [floor.get(key, 0.0) for key in keys]
-        floor.update(zip(keys, y, strict=True))
-    if trace.style == "bar":
-        return np.repeat(x, 4) + np.tile([-0.4, -0.4, 0.4, 0.4], len(x)), np.repeat(y, 4) * np.tile(
-            [0, 1, 1, 0], len(x)
-        )
-    if trace.style in ("step", "stack"):
-        return np.repeat(x, 2) + np.tile([-0.5, 0.5], len(x)), np.repeat(y, 2)
-    return x, y
-
-
-def _scale(axis: Axis, values: Values, ticks: int) -> dict[str, float]:
-    """Round ends and ticks around the values, or around an axis' names."""
-    if axis.names:
-        return {"min": -0.5, "max": len(axis.names) - 0.5, "major_unit": math.ceil(len(axis.names) / ticks)}
-    values = values[np.isfinite(values)]
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
-    low = 0.0 if 0 < low < high / 2 else low
-    span = high - low if high - low > 1e-6 * abs(high) else max(abs(high) / 2, 1.0)
-    power = 10.0 ** math.floor(math.log10(span / ticks))
-    step = next(size * power for size in (1, 2, 5, 10) if size * power * ticks >= span * 0.999)
-    start = math.floor(low / step + 1e-6) * step
-    return {"min": start, "max": max(math.ceil(high / step - 1e-6) * step, start + step), "major_unit": step}
-
-
 def _scatter(writer: Writer, plot: Plot, traces: list[Trace], data: ChartData) -> Any:
     chart = writer.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     floor: dict[tuple[float, bool], float] = {}
-    paths = [_path(trace, floor) for trace in traces]
+    paths = [corners(trace, floor) for trace in traces]
     x, previous = 0, None
     for trace, line, (xs, ys) in zip(traces, _lines(traces), paths, strict=True):
         if previous is None or not np.array_equal(xs, previous):
             x, previous = data.add(plot.x.title, xs), xs
         chart.add_series(data.series(x, data.add(trace.name, ys)) | _stroke(trace, line, len(xs)))
-    across = _scale(
+    across = round_scale(
         plot.x, np.concatenate([xs for xs, _ in paths]), 6 if plot.x.calendar else 12 if plot.x.names else 14
     )
-    upward = _scale(plot.y, np.concatenate([ys for _, ys in paths]), 25 if plot.y.names else 7)
+    upward = round_scale(plot.y, np.concatenate([ys for _, ys in paths]), 25 if plot.y.names else 7)
     if plot.y.names and upward["major_unit"] == 1:
         upward |= {"min": -1, "max": len(plot.y.names)}  # Grid lines count from the axis' end.
     if any(trace.style == "step" for trace in traces) or np.all(paths[0][0] % 1 == 0.5):
         across["major_unit"] = max(across["major_unit"], 1)
         across["min"] = across["min"] if plot.x.names else math.floor(across["min"])
     if plot.equal_scales:
-        across = upward = _scale(plot.y, np.concatenate([values for path in paths for values in path]), 7)
+        across = upward = round_scale(plot.y, np.concatenate([values for path in paths for values in path]), 7)
         side = 0.7
         chart.set_plotarea({"layout": {"x": 0.3, "y": 0.13, "width": side * _HEIGHT / _WIDTH, "height": side}})
     x_axis, y_axis = _axis(plot.x, crossing="min", **across), _value_axis(plot.y, traces, crossing="min", **upward)

@@ -11,6 +11,7 @@ from engine.plots import Axis, Plot, Trace
 from engine.result import Result
 from engine.studies.business import tornado, wording
 from engine.studies.business.appraisal import NOTHING, Alternative, appraise, baseline, ranked, solve_plans
+from engine.studies.business.assumptions import assumptions
 from engine.studies.business.market import Market, Plan
 from engine.studies.business.options import BUSINESS_CASE_TITLE
 from engine.studies.runs.figures import gap_percent, status_of
@@ -26,9 +27,8 @@ def business_case(market: Market, control: Control) -> Findings:
     results = {NOTHING: base, **runs}
     whole = [plan for plan in plans if base.is_whole and results[plan.name].is_whole]
     order = ranked([appraise(market, plan, results[plan.name], base) for plan in whole])
-    findings = Findings(
-        BUSINESS_CASE_TITLE, "", market.case, runs=runs, data={"alternatives": [_record(each) for each in order]}
-    )
+    data = {"alternatives": [_record(each) for each in order]}
+    findings = Findings(BUSINESS_CASE_TITLE, "", market.case, runs=runs, data=data, assumptions=assumptions(market))
     if not base.is_whole:
         findings.conclusion = wording.no_baseline(market, base)
     elif len(order) == 1:

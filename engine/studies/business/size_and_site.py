@@ -17,6 +17,7 @@ from engine.plots import Axis, Plot, Trace
 from engine.result import Result
 from engine.studies.business import wording
 from engine.studies.business.appraisal import NOTHING, Alternative, appraise, baseline, solve_plans
+from engine.studies.business.assumptions import assumptions
 from engine.studies.business.designs import Size, plan_of, sizes_of
 from engine.studies.business.market import Market, Plan
 from engine.studies.business.options import SIZE_AND_SITE_TITLE, SizeOptions
@@ -97,6 +98,7 @@ def size_and_site(market: Market, options: SizeOptions, control: Control) -> Fin
         search.advance(min(_BATCH, most - search.solves), control)
 
     findings = Findings(SIZE_AND_SITE_TITLE, _conclusion(search, sizes), market.case, runs=search.leaders | runs)
+    findings.assumptions = assumptions(market)
     findings.data = {"designs": [_record(each) for each in search.designs]}
     if search.designs:
         findings.tables["Designs"] = _table(market, search.designs)
