@@ -1,12 +1,13 @@
 """Charts and maps as plain data. The window and the report each draw them in their own way."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.dates import Calendar
+from engine.dates import Calendar, Indexes, Stretches
 
 Values = NDArray[np.float64]
 
@@ -27,6 +28,21 @@ PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 """The first series colours on white, from Okabe and Ito (2008). Colour-blind readers can tell them apart."""
 
 
+class Item(NamedTuple):
+    """A named row of the inputs, such as a bus or a unit."""
+
+    sheet: str
+    name: str
+
+
+def items_in(sheet: str, names: Iterable[str]) -> tuple[Item, ...]:
+    return tuple(Item(sheet, name) for name in names)
+
+
+Source = tuple[str, str]
+"""The result table and the column that values come from."""
+
+
 @dataclass(frozen=True)
 class Axis:
     label: str
@@ -37,6 +53,12 @@ class Axis:
     """If the categories are the periods of a long run, which is drawn by date and in no more detail than shows."""
     from_zero: bool = False
     """Whether Excel must start it at zero when no value is negative, as it does not for bars of about one height."""
+    items: tuple[Item | None, ...] = field(default=(), compare=False)
+    """What each of the names stands for."""
+    periods: range = field(default=range(0), compare=False)
+    """For an axis of time: where each period lies."""
+    stretches: Stretches | None = field(default=None, compare=False)
+    """If the categories are the days or months of a long run."""
 
     @property
     def title(self) -> str:
@@ -52,6 +74,11 @@ class Trace:
     role: Role = ""
     notes: tuple[str, ...] = ()
     """Hover text for each point, where x and y do not say it all."""
+    item: Item | None = None
+    point_items: tuple[Item, ...] = ()
+    """Where each point is of an item of its own, as the highest price of each hour is."""
+    source: Source | None = None
+    """If it is not the plot's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +87,8 @@ class HeatMap:
     values: Values
     """One row for each of the y axis's names, one column for each x."""
     scale: Axis
+    periods: Indexes | None = None
+    """Where each cell is a period: which, counted from 0, or -1 for none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +100,10 @@ class Plot:
     heat_map: HeatMap | None = None
     equal_scales: bool = False
     """Whether a unit is as long on x as on y, so that a circle is round."""
+    item: Item | None = None
+    """If the whole plot is about one."""
+    source: Source | None = None
+    """The window takes the series of a chosen item from here, if the plot leaves it out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +114,7 @@ class MapLayer:
     values: Values
     span: tuple[float, float] | None = None
     """The ends of the colour scale, where they should not follow the values."""
+    source: Source | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,3 +155,9 @@ class NetworkMap:
     """By link and period: 1 where the flow runs from its first node to its second, -1 the other way, 0 for none."""
     badges: tuple[Badge, ...] = ()
     """The most important first, as there may not be room for all."""
+    node_sheet: str = "buses"
+    link_items: dict[str, Item] = field(default_factory=dict)
+    """For the links that are not the row of that name in `lines`."""
+
+    def link_item(self, name: str) -> Item:
+        return self.link_items.get(name) or Item("lines", name)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.case.case import Cell, name_of
+from engine.case.case import Case, Cell, name_of
 from engine.case.inputs import Inputs
 from engine.dates import Calendar, stamp_of
-from engine.plots import Axis, Role, Style, Trace, Values
+from engine.plots import Axis, Item, Role, Style, Trace, Values
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,25 +27,34 @@ class Timeline:
 
         A long run goes by day and time.
         """
-        if calendar := Calendar.of(inputs.case):
-            axis = Axis("Date" if calendar.dated else "Time", names=calendar.names, calendar=calendar)
-            return Timeline(axis, np.arange(float(inputs.periods)))
-        hours = inputs.settings.period_hours
+        return Timeline.over(inputs.case, inputs.periods, inputs.settings.period_hours)
+
+    @staticmethod
+    def over(case: Case, periods: int, hours: float) -> "Timeline":
+        if calendar := Calendar.of(case):
+            label = "Date" if calendar.dated else "Time"
+            axis = Axis(label, names=calendar.names, calendar=calendar, periods=range(periods))
+            return Timeline(axis, np.arange(float(periods)))
         length = f"{hours * 60:.3g} min" if hours < 1 else f"{hours:g} h"
         label = "Hour" if hours == 1 else f"Period of {length}"
-        numbers = np.arange(1.0, inputs.periods + 1)
-        names = _names(inputs.case.sheet("profiles").column("period"))
+        numbers = np.arange(1.0, periods + 1)
+        names = _names(case.sheet("profiles").column("period"))
         if not names or not all(names) or names == tuple(map(name_of, numbers.tolist())):
-            return Timeline(Axis(label), numbers)
-        return Timeline(Axis(label, names=names), numbers - 1)
+            return Timeline(Axis(label, periods=range(1, periods + 1)), numbers)
+        return Timeline(Axis(label, names=names, periods=range(periods)), numbers - 1)
 
     @property
     def edges(self) -> Values:
         """The start of the first period, then the end of each."""
         return np.append(self.x[0] - 0.5, self.x + 0.5)
 
-    def trace(self, name: str, values: Values, style: Style = "step", role: Role = "") -> Trace:
-        return Trace(name, self.x, values, style, role)
+    def trace(self, name: str, values: Values, style: Style = "step", role: Role = "", sheet: str = "") -> Trace:
+        """With a `sheet`, it is the series of the item that has this name there."""
+        return Trace(name, self.x, values, style, role, item=Item(sheet, name) if sheet else None)
+
+    def traces(self, sheet: str, names: Sequence[str], values: Values, style: Style = "step") -> tuple[Trace, ...]:
+        """One for each item."""
+        return tuple(self.trace(name, row, style, sheet=sheet) for name, row in zip(names, values, strict=True))
 
     def title(self, index: int) -> str:
         """A period in words, such as `Hour 7`, from its index counted from 0."""

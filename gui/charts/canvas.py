@@ -4,11 +4,12 @@ import html
 from collections.abc import Iterable
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
-from PySide6.QtWidgets import QToolTip, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
 
 from gui.charts.legend import Legend
+from gui.charts.selection import Choice
 
 
 def hover_text(heading: str, lines: Iterable[tuple[str | None, str]]) -> str:
@@ -20,8 +21,12 @@ def hover_text(heading: str, lines: Iterable[tuple[str | None, str]]) -> str:
 
 
 class Canvas(QWidget):
+    picked = Signal(object)
+    """The Choice that a click made."""
+
     def __init__(self) -> None:
         super().__init__()
+        self._pressed: QPointF | None = None
         self.legend = Legend()
         self.view = pg.GraphicsView()
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -37,6 +42,10 @@ class Canvas(QWidget):
     def hover(self, point: QPointF | None) -> str:
         """The rich text for a point in the data's coordinates. None means that the pointer has left."""
         raise NotImplementedError
+
+    def choice_at(self, point: QPointF) -> Choice | None:
+        """What a click on a point in the data's coordinates chooses."""
+        return None
 
     def fit(self) -> None:
         """Show everything."""
@@ -63,4 +72,16 @@ class Canvas(QWidget):
             self.hover(None)
         elif event.type() == QEvent.Type.MouseButtonDblClick:
             self.fit()
+        elif isinstance(event, QMouseEvent) and event.button() == Qt.MouseButton.LeftButton:
+            self._follow_click(event)
         return False
+
+    def _follow_click(self, event: QMouseEvent) -> None:
+        """A press and a release at one place. Apart, they are a drag."""
+        pressed, at = self._pressed, event.position()
+        self._pressed = at if event.type() == QEvent.Type.MouseButtonPress else None
+        if self._pressed or pressed is None or (at - pressed).manhattanLength() >= QApplication.startDragDistance():
+            return
+        place = self.view.mapToScene(at.toPoint())
+        if self.box.sceneBoundingRect().contains(place) and (choice := self.choice_at(self.box.mapSceneToView(place))):
+            self.picked.emit(choice)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QTransform
 from PySide6.QtWidgets import QWidget
 
+from engine.plots import Item
 from gui.charts.looks import ColourScale, Look, faded
 from gui.common import theme
 
@@ -21,17 +22,21 @@ class Key:
     name: str
     style: str
     look: Look
+    item: Item | None = None
 
 
 class Legend(QWidget):
     clicked = Signal(int)
-    """The index of a key."""
+    """The index of a key that is to be hidden or shown."""
+    item_clicked = Signal(int)
+    """The index of a key whose item's name was clicked."""
 
     def __init__(self) -> None:
         super().__init__()
         self.title = ""
         self.entries: Sequence[Key | ColourScale] = ()
         self.dimmed: set[int] = set()
+        self.chosen: Item | None = None
         self.boxes: list[QRectF] = []
         """Where each entry is drawn; those that do not fit have no box."""
         self._more = QRectF()
@@ -91,6 +96,8 @@ class Legend(QWidget):
             painter.setOpacity(0.35 if index in self.dimmed else 1.0)
             painter.setPen(QColor(colours.text))
             if isinstance(entry, Key):
+                if entry.item and entry.item == self.chosen:
+                    painter.fillRect(box.adjusted(-3, 0, 5, 0), QColor(colours.selection))
                 painter.drawText(box.adjusted(_SWATCH + 6, 0, _GAP, 0), _LEFT, self._short(entry.name))
                 _draw_swatch(painter, entry, QPointF(box.left() + _SWATCH / 2, box.center().y()))
             else:
@@ -115,9 +122,10 @@ class Legend(QWidget):
         self._arrange()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        for index, box in enumerate(self.boxes):
+        for index, (entry, box) in enumerate(zip(self.entries, self.boxes, strict=False)):
             if event.button() == Qt.MouseButton.LeftButton and box.contains(event.position()):
-                self.clicked.emit(index)
+                on_name = isinstance(entry, Key) and entry.item and event.position().x() > box.left() + _SWATCH + 3
+                (self.item_clicked if on_name else self.clicked).emit(index)
 
 
 def _draw_swatch(painter: QPainter, key: Key, centre: QPointF) -> None:

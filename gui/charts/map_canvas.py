@@ -3,13 +3,14 @@
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
 
-from engine.plots import MapLayer
+from engine.plots import Item, MapLayer
 from gui.charts.canvas import Canvas, hover_text
 from gui.charts.legend import Key
 from gui.charts.looks import ColourScale, Look, strain_colours, value_colours
 from gui.charts.map_drawing import Colouring, MapDrawing, rail_colour
 from gui.charts.map_geometry import Geometry
 from gui.charts.readout import amount
+from gui.charts.selection import Choice
 from gui.common import theme
 
 _MARGIN = 50
@@ -23,6 +24,7 @@ class MapCanvas(Canvas):
         self.view.setCentralItem(self.box)
         self.box.setAspectLocked()
         self._moved = False
+        self._layers: tuple[MapLayer | None, MapLayer | None] = None, None
         self.box.sigRangeChangedManually.connect(self._note_move)
         self.box.sigResized.connect(self._keep_fit)
         self._scales: dict[tuple[MapLayer, bool], ColourScale] = {}
@@ -38,7 +40,7 @@ class MapCanvas(Canvas):
         colours, drawing = theme.current(), self.drawing
         assert drawing.geometry
         self.view.setBackground(colours.background)
-        drawing.period = period
+        drawing.period, self._layers = period, (node_layer, link_layer)
         drawing.node_colouring = self._colouring(node_layer, period, of_links=False)
         drawing.link_colouring = self._colouring(link_layer, period, of_links=True)
         drawing.refresh()
@@ -86,6 +88,24 @@ class MapCanvas(Canvas):
     def _keep_fit(self) -> None:
         if not self._moved:
             self.fit()
+
+    def choice_at(self, point: QPointF) -> Choice | None:
+        if (geometry := self.drawing.geometry) is None:
+            return None
+        network, at, pixel = geometry.network, complex(point.x(), point.y()), self.box.viewPixelSize()[0]
+        spot, layer = complex(self.drawing.pixels(np.array(at))), None
+        if named := [item for item, box in self.drawing.name_boxes if box.contains(spot.real, spot.imag)]:
+            item, layer = named[0], self._layers[0] if named[0].sheet == network.node_sheet else None
+        elif (apart := np.abs(geometry.nodes - at) / pixel).min(initial=np.inf) < 13:
+            item, layer = Item(network.node_sheet, list(network.nodes)[apart.argmin()]), self._layers[0]
+        elif junctions := [name for name, place in geometry.stations.items() if abs(place - at) < 13 * pixel]:
+            item = Item("stations", junctions[0])
+        elif (apart := _distances(geometry.links, at) / pixel).min(initial=np.inf) < 6:
+            item, layer = network.link_item(list(network.links)[apart.argmin()]), self._layers[1]
+        else:
+            return None
+        table, column = (layer and layer.source) or ("", "")
+        return Choice(item, self.drawing.period, table=table, column=column)
 
     def hover(self, point: QPointF | None) -> str:
         geometry, period = self.drawing.geometry, self.drawing.period

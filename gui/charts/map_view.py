@@ -13,11 +13,13 @@ from engine.plots import MapLayer
 from engine.result import Result
 from engine.studies import study_of
 from engine.studies.behind import inputs_behind
+from engine.studies.items import Items
 from engine.timeline import Timeline
 from gui.charts.exporting import Exportable
 from gui.charts.map_canvas import MapCanvas
 from gui.charts.map_geometry import Geometry
 from gui.charts.readout import Row
+from gui.charts.selection import Choice
 from gui.charts.span_bar import Periods, SpanBar, within
 from gui.common import theme
 from gui.common.background import Latest
@@ -57,6 +59,8 @@ class MapView(Exportable):
 
     span_changed = Signal(object)
     """The periods of a long run that the user has given the slider, or None for all."""
+    picked = Signal(object)
+    """The Choice that a click or the slider made."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -69,13 +73,17 @@ class MapView(Exportable):
         self.span_bar = SpanBar()
         self.span_bar.chosen.connect(self.show_span)
         self.span_bar.chosen.connect(self.span_changed)
+        self._choice = Choice()
+        self._is_following = False
+        """Whether the slider is being moved by anything but the user."""
         self.canvas = MapCanvas()
+        self.canvas.picked.connect(self.picked)
         self.message = label("", "muted", wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setPageStep(1)
         self.slider.setAccessibleName("Period")
-        self.slider.valueChanged.connect(self._draw)
+        self.slider.valueChanged.connect(self._slid)
         self.when = label()
         self.play = QToolButton()
         self.play.setCheckable(True)
@@ -90,10 +98,11 @@ class MapView(Exportable):
             row.setContentsMargins(0, 0, 0, 0)
         for control in (self.play, self.slider, self.when):
             time.addWidget(control)
-        for text, box in (("Buses by", self.node_layer), ("Lines by", self.link_layer)):
+        self._captions = {self.node_layer: label("Buses by"), self.link_layer: label("Lines by")}
+        for box, caption in self._captions.items():
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             box.activated.connect(self._draw)
-            layers.addWidget(label(text))
+            layers.addWidget(caption)
             layers.addWidget(box)
         self._hint = label("", "muted")
         self._hint.setMinimumWidth(1)
@@ -148,6 +157,9 @@ class MapView(Exportable):
             box.clear()
             box.addItems([layer.scale.label for layer in layers])
             box.setCurrentText(chosen)
+            box.setVisible(bool(layers))
+            self._captions[box].setVisible(bool(layers))
+        self._captions[self.node_layer].setText(f"{network.node_sheet.capitalize()} by")
         self._fit_slider(prepared)
         self.when.setMinimumWidth(
             self.fontMetrics().horizontalAdvance(prepared.timeline.title(network.periods - 1)) + 16
@@ -165,6 +177,19 @@ class MapView(Exportable):
         if self._shown:
             self._fit_slider(self._shown)
 
+    def show_choice(self, choice: Choice) -> None:
+        """What is not on the map itself, as a unit is not, is shown by what its row names."""
+        self._choice, item = choice, choice.item
+        named = Items(self._result.case).referred_to(item) if item and self._result else []
+        self.canvas.drawing.chosen = [item, *named] if item else []
+        self.canvas.drawing.refresh()
+        self.show_span(self._span)
+
+    def _slid(self, period: int) -> None:
+        self._draw()
+        if not self._is_following:
+            self.picked.emit(Choice(period=period))
+
     def _fit_slider(self, shown: _Prepared) -> None:
         """Turning to another day keeps the time of day."""
         periods = shown.geometry.network.periods
@@ -172,8 +197,11 @@ class MapView(Exportable):
         span = within(self._span, calendar)
         first, stop = span or (0, periods)
         period, into = self.slider.value(), self.slider.value() - self.slider.minimum()
+        wanted = (each for each in (self._choice.period, period) if each is not None and first <= each < stop)
+        self._is_following = True
         self.slider.setRange(first, stop - 1)
-        self.slider.setValue(period if first <= period < stop else first + into)
+        self.slider.setValue(next(wanted, first + into))
+        self._is_following = False
         self.span_bar.show_span(calendar, span)
 
     def _draw(self) -> None:

@@ -13,14 +13,17 @@ from engine.thinning import thinned
 from gui.charts.axis import ChartAxis
 from gui.charts.canvas import Canvas, hover_text
 from gui.charts.legend import Key
-from gui.charts.looks import ColourScale, looks_of, value_colours
+from gui.charts.looks import ColourScale, faded, looks_of, value_colours
 from gui.charts.marks import Marks
+from gui.charts.picking import pick_at, places_of
 from gui.charts.readout import evenly_spaced, number, read_at
+from gui.charts.selection import Choice
 from gui.charts.span_bar import Periods
 from gui.common import theme
 
 _MOST_FULL_MARKERS = 100
 """With more periods than this in view, markers are small."""
+_UNCHOSEN_OPACITY = 0.4
 
 
 class Panel(Canvas):
@@ -33,6 +36,10 @@ class Panel(Canvas):
         self.plot = plot
         self.looks = dict(zip(plot.traces, looks_of(plot, colours), strict=True))
         self.items: dict[Trace, pg.GraphicsObject] = {}
+        self._drawn: dict[Trace, Trace] = {}
+        self._choice = Choice()
+        self.bands: list[pg.LinearRegionItem] = []
+        """The marks on the chosen column and row."""
         self.image: pg.ImageItem | None = None
         self.periods = span or (0, plot.x.calendar.periods if plot.x.calendar else 0)
         """Those of a long run that are drawn."""
@@ -51,7 +58,7 @@ class Panel(Canvas):
         self._add_axes()
         self._add_marks()
         self.show_span(span)
-        keys = [Key(trace.name, trace.style, look) for trace, look in self.looks.items()]
+        keys = [Key(trace.name, trace.style, look, trace.item) for trace, look in self.looks.items()]
         if len(keys) == 1 and (keys[0].name == plot.y.label or plot.title.startswith(f"{keys[0].name}:")):
             keys = []
         self.legend.show_entries(self._title, [*keys, *filter(None, [self._scale])])
@@ -59,6 +66,7 @@ class Panel(Canvas):
             self.box.setLimits(xMin=self.x_range[0], xMax=self.x_range[1], minXRange=1)
             self.box.sigXRangeChanged.connect(self._follow_zoom)
         self.legend.clicked.connect(self.toggle)
+        self.legend.item_clicked.connect(self._pick_trace)
 
     @property
     def _title(self) -> str:
@@ -104,9 +112,10 @@ class Panel(Canvas):
         marks = Marks(drawn.traces, theme.current())
         if self.plot.heat_map and self._scale:
             self.image = marks.image(self.plot.heat_map, self._scale)
+        self._drawn = dict(zip(shown, drawn.traces, strict=True))
         self.items = {
             trace: marks.item(part, replace(self.looks[trace], size=5) if is_crowded else self.looks[trace])
-            for trace, part in zip(shown, drawn.traces, strict=True)
+            for trace, part in self._drawn.items()
             if len(part.x)
         }
         for item in filter(None, [*self.items.values(), self.image]):
@@ -115,6 +124,37 @@ class Panel(Canvas):
         self._own_y_range = self.y_range
         if self.plot.x.calendar:
             self.x_range = -0.5, self.plot.x.calendar.periods - 0.5
+        self._stress_chosen()
+
+    def choice_at(self, point: QPointF) -> Choice:
+        return pick_at(self.plot, self._drawn, point.x(), point.y(), self.box.viewPixelSize())
+
+    def _pick_trace(self, index: int) -> None:
+        trace = self.plot.traces[index]
+        table, column = trace.source or self.plot.source or ("", "")
+        self.picked.emit(Choice(trace.item, table=table, column=column))
+
+    def show_choice(self, choice: Choice) -> None:
+        colours, self._choice, self.legend.chosen = theme.current(), choice, choice.item
+        self.legend.update()
+        self._stress_chosen()
+        while self.bands:
+            self.box.removeItem(self.bands.pop())
+        pen = pg.mkPen(colours.error if self.image else colours.accent)
+        for span, way in zip(places_of(self.plot, choice), ("vertical", "horizontal"), strict=True):
+            if span:
+                self.bands.append(pg.LinearRegionItem(span, way, faded(colours.accent, 36), pen, movable=False))
+                self.bands[-1].setZValue(9)
+                self.box.addItem(self.bands[-1], ignoreBounds=True)
+
+    def _stress_chosen(self) -> None:
+        """Where the chosen item has a series, those of other items fade."""
+        chosen = self._choice.item
+        is_here = chosen is not None and any(trace.item == chosen for trace in self.items)
+        for trace, mark in self.items.items():
+            fades = is_here and trace.item != chosen and (trace.item or trace.style == "stack")
+            mark.setOpacity(_UNCHOSEN_OPACITY if fades else 1.0)
+            mark.setZValue(int(mark.zValue()) + 0.5 * (is_here and trace.item == chosen))
 
     def show_span(self, span: Periods | None) -> None:
         self.box.setYRange(*self.y_range, padding=0)

@@ -12,6 +12,7 @@ from engine.plots import Plot
 from gui.charts.exporting import Exportable
 from gui.charts.panel import Panel
 from gui.charts.readout import Row, table_of
+from gui.charts.selection import Choice
 from gui.charts.span_bar import Periods, SpanBar, within
 from gui.common import theme
 from gui.common.text import label
@@ -31,6 +32,8 @@ class PlotView(Exportable):
     span_changed = Signal(object)
     """The periods of a long run that the user has turned to, or None for all."""
     double_clicked = Signal(float)
+    picked = Signal(object)
+    """The Choice that a click made."""
 
     def __init__(self, arrangement: Arrangement = "column") -> None:
         super().__init__()
@@ -41,6 +44,7 @@ class PlotView(Exportable):
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setWordWrap(True)
         self._columns = 1
+        self._choice = Choice()
         self._span: Periods | None = None
         self.span_bar = SpanBar()
         self.span_bar.chosen.connect(self._turn_to)
@@ -55,7 +59,9 @@ class PlotView(Exportable):
         self._scroll = QScrollArea(widgetResizable=True)
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setWidget(sheet)
-        self._hint = label("Drag to zoom in, double-click to zoom out. Click a name to hide its series.", "muted")
+        self._hint = label(
+            "Drag to zoom in, double-click to zoom out. Click a key's colour to hide its series.", "muted"
+        )
         self._hint.setWordWrap(False)
         self._hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._footer = QWidget()
@@ -106,6 +112,12 @@ class PlotView(Exportable):
                     panel.box.sigXRangeChanged.connect(self._follow_zoom)
         self._describe_span()
 
+    def show_choice(self, choice: Choice) -> None:
+        if choice != self._choice:
+            self._choice = choice
+            for panel in self.panels:
+                panel.show_choice(choice)
+
     def _turn_to(self, span: Periods | None) -> None:
         self.show_span(span)
         self.span_changed.emit(span)
@@ -154,6 +166,8 @@ class PlotView(Exportable):
         plot = self.plots[len(self.panels)]
         panel = Panel(plot, within(self._span, plot.x.calendar))
         panel.double_clicked.connect(self.double_clicked)
+        panel.picked.connect(self.picked)
+        panel.show_choice(self._choice)
         names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
         panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))
         row, column = divmod(len(self.panels), self._columns)

@@ -87,6 +87,18 @@ class SpanBar(QWidget):
         self._choose(self.which.currentIndex() + 1)
 
 
+def moved_to(span: Periods | None, period: int, calendar: Calendar) -> Periods | None:
+    """A span of the same kind that holds a period: a day stays a day, and a zoom keeps its length."""
+    if span is None or span[0] <= period < span[1]:
+        return span
+    for stretches in (calendar.days, calendar.weeks, calendar.months):
+        if stretches.span(stretches.holding(span[0])) == span:
+            return stretches.span(stretches.holding(period))
+    length = span[1] - span[0]
+    first = max(min(period - length // 2, calendar.periods - length), 0)
+    return first, first + length
+
+
 def within(span: Periods | None, calendar: Calendar | None) -> Periods | None:
     """The part of a span that a run has. None for all of it, or for none."""
     if span is None or calendar is None:

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
 from engine.studies.study import Quantity
 from gui.charts.readout import number, tab_separated
-from gui.common import dialogs
+from gui.charts.selection import Choice
+from gui.common import dialogs, theme
 from gui.common.text import tooltip
+from gui.results.table_links import Links
 from gui.results.verdict import figure_text
 
 Index = QModelIndex | QPersistentModelIndex
@@ -41,6 +43,8 @@ class FrameModel(QAbstractTableModel):
             for name, values in zip(frame.columns, self._columns, strict=True)
         ]
         self._order = np.arange(len(frame))
+        self.marked = np.zeros(len(frame), dtype=bool)
+        """Which of the frame's rows hold what is chosen."""
         self.headers = [quantity.title for quantity in self._quantities]
 
     def rowCount(self, parent: Index = _TOP) -> int:
@@ -52,6 +56,11 @@ class FrameModel(QAbstractTableModel):
     def source_row(self, row: int) -> int:
         """A shown row's position in the frame."""
         return int(self._order[row])
+
+    def first_marked(self) -> int | None:
+        """As the rows are shown."""
+        shown = self.marked[self._order]
+        return int(shown.argmax()) if shown.any() else None
 
     def text(self, row: int, column: int) -> str:
         value, quantity = self._columns[column][self._order[row]], self._quantities[column]
@@ -69,6 +78,8 @@ class FrameModel(QAbstractTableModel):
             return self.text(index.row(), index.column())
         if role == _ROLE.TextAlignmentRole:
             return self._alignment(index.column())
+        if role == _ROLE.BackgroundRole and self.marked[self._order[index.row()]]:
+            return QColor(theme.current().warning_fill)
         if role == _ROLE.ToolTipRole and len(text := self.text(index.row(), index.column())) > 30:
             return tooltip(text)
         return None
@@ -119,10 +130,18 @@ def _rank(value: object) -> list[tuple[float, str]]:
 
 
 class FrameView(QTableView):
+    picked = Signal(object)
+    """The Choice that a click or an arrow key made."""
+
     def __init__(self) -> None:
         super().__init__(wordWrap=False)
         self.setAlternatingRowColors(True)
         self.frame_model = FrameModel(pd.DataFrame())
+        self.frame, self._names = pd.DataFrame(), list[str]()
+        self._links: Links | None = None
+        self._choice = Choice()
+        self._is_picking = False
+        self.clicked.connect(self._pick)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -138,7 +157,7 @@ class FrameView(QTableView):
         self.addAction(copy)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
 
-    def show_frame(self, frame: pd.DataFrame, declared: Sequence[Quantity] = ()) -> None:
+    def show_frame(self, frame: pd.DataFrame, declared: Sequence[Quantity] = (), links: Links | None = None) -> None:
         """The sort order stays if the columns do."""
         model, header = FrameModel(frame, declared), self.horizontalHeader()
         if model.headers != self.frame_model.headers:
@@ -150,6 +169,39 @@ class FrameView(QTableView):
         for column, title in enumerate(model.headers):
             texts = {title, *(model.text(row, column) for row in sample)}
             self.setColumnWidth(column, min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 30, _WIDEST))
+        self.frame, self._links = frame, links
+        is_result = links is not None and links.table
+        self._names = list(map(str, frame.columns)) if is_result else [title.lower() for title in model.headers]
+        self._mark()
+
+    def show_choice(self, choice: Choice) -> None:
+        if choice != self._choice:
+            self._choice = choice
+            self._mark()
+
+    def _mark(self) -> None:
+        """Bring the chosen rows into view, unless it was here that they were chosen."""
+        if self._links is None:
+            return
+        model = self.frame_model
+        model.marked[:] = False
+        model.marked[self._links.rows_with(self.frame, self._names, self._choice)] = True
+        self.viewport().update()
+        if not self._is_picking and (row := model.first_marked()) is not None:
+            self.scrollTo(model.index(row, max(self.columnAt(0), 0)), QTableView.ScrollHint.PositionAtCenter)
+
+    def _pick(self, index: Index) -> None:
+        if self._links and index.isValid():
+            row = self.frame_model.source_row(index.row())
+            self._is_picking = True
+            self.picked.emit(self._links.choice_at(self.frame, self._names, row, index.column()))
+            self._is_picking = False
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex()
+        super().keyPressEvent(event)
+        if self.currentIndex() != before and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._pick(self.currentIndex())
 
     def copy(self) -> None:
         """The selected cells with their headers, or the whole table if none is selected."""

@@ -1,22 +1,29 @@
 """One run: its summary, its study's charts, its map and its tables. A tab is filled when it is first seen."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabWidget, QWidget
 
+from engine.case.periods import period_hours_of
 from engine.dates import Calendar
 from engine.plots import Plot
 from engine.result import Result
 from engine.studies import study_of
+from engine.studies.items import Items
 from engine.studies.long_run.sections import SECTIONS, long_run_of, totals_stage
 from engine.studies.study import Chart, Study
+from engine.timeline import Timeline
 from gui.charts.map_view import MapView
-from gui.charts.span_bar import Periods
+from gui.charts.selection import Choice, Selection
+from gui.charts.span_bar import Periods, moved_to
 from gui.common.background import Latest
+from gui.common.layouts import stack
 from gui.common.text import label, menu_text
 from gui.results.chart_tab import ChartTab, captioned, plots_of
+from gui.results.choice_bar import ChoiceBar
 from gui.results.long_run_view import LongRunView
 from gui.results.summary import Summary
 from gui.results.tables_view import TablesView
@@ -55,11 +62,21 @@ class _Slot(QWidget):
         self.row.setContentsMargins(0, 0, 0, 0)
 
 
-class RunView(QTabWidget):
+class RunView(QWidget):
     place_activated = Signal(object)
+    result_shown = Signal(object)
+    """Another result is in view. The choice may be the same as before."""
 
     def __init__(self) -> None:
-        super().__init__(documentMode=True)
+        super().__init__()
+        self.tabs = QTabWidget(documentMode=True)
+        self.selection = Selection(self)
+        self.choice_bar = ChoiceBar(self.selection)
+        self.choice_bar.place_activated.connect(self.place_activated)
+        self._beside = QSplitter(childrenCollapsible=False)
+        self._beside.addWidget(self.tabs)
+        self._beside.setStretchFactor(0, 1)
+        self.setLayout(stack(self.choice_bar, self._beside, gap=0, grow=self._beside))
         self._result: Result | None = None
         self._study: Study | None = None
         self._slots: dict[str, _Slot] = {}
@@ -74,26 +91,38 @@ class RunView(QTabWidget):
         self._calendar: Calendar | None = None
         self._span: Periods | None = None
         """The part of a long run that the charts and the map show."""
+        self._period: int | None = None
         self.summary = Summary()
         self.summary.place_activated.connect(self.place_activated)
         self.glance = ChartTab("grid")
+        self.glance.picked.connect(self._pick_at_a_glance)
         self._overview = QSplitter(childrenCollapsible=False)
         self._overview.addWidget(self.summary)
         self._overview.addWidget(self.glance)
         self._overview.setStretchFactor(1, 1)
         self._overview.setSizes([400, 700])
-        self.addTab(self._overview, "Summary")
+        self.tabs.addTab(self._overview, "Summary")
         self.stage = QComboBox(maxVisibleItems=20)
         self.stage.setAccessibleName("Stage")
         self.stage.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-        self.stage.currentIndexChanged.connect(self._fill)
+        self.stage.currentIndexChanged.connect(self._stage_chosen)
         self._corner = QWidget()
         row = QHBoxLayout(self._corner)
         row.setContentsMargins(8, 0, 0, 1)
         row.addWidget(label("Stage"))
         row.addWidget(self.stage)
-        self.setCornerWidget(self._corner, Qt.Corner.TopRightCorner)
-        self.currentChanged.connect(self._tab_chosen)
+        self.tabs.setCornerWidget(self._corner, Qt.Corner.TopRightCorner)
+        self.tabs.currentChanged.connect(self._tab_chosen)
+        self.selection.changed.connect(self._follow_choice)
+
+    @property
+    def result(self) -> Result | None:
+        return self._result
+
+    def add_side_panel(self, panel: QWidget, width: int = 340) -> None:
+        """It stands to the right of every tab, and takes no room while it is hidden."""
+        self._beside.addWidget(panel)
+        self._beside.setSizes([*self._beside.sizes()[:-1], width])
 
     @property
     def ready(self) -> bool:
@@ -101,15 +130,18 @@ class RunView(QTabWidget):
         return not (self._work.busy or self._glancing.busy) and getattr(self.current_view(), "ready", True)
 
     def current_view(self) -> QWidget | None:
-        page = self.currentWidget()
+        page = self.tabs.currentWidget()
         return page.view if isinstance(page, _Slot) else self.glance
 
     def tab_names(self) -> list[str]:
-        return [SUMMARY, *(name for name, slot in self._slots.items() if self.isTabVisible(self.indexOf(slot)))]
+        return [
+            SUMMARY,
+            *(name for name, slot in self._slots.items() if self.tabs.isTabVisible(self.tabs.indexOf(slot))),
+        ]
 
     def show_tab(self, name: str) -> QWidget | None:
         """By a chart's name, or SUMMARY, LONG_RUN, MAP or TABLES."""
-        self.setCurrentWidget(self._slots.get(name, self._overview))
+        self.tabs.setCurrentWidget(self._slots.get(name, self._overview))
         return self.current_view()
 
     def show_result(self, result: Result, early: bool = False) -> None:
@@ -123,18 +155,54 @@ class RunView(QTabWidget):
         optional = {chart.name for chart in study.charts if not chart.when_empty}
         for name, slot in self._slots.items():
             if name == LONG_RUN:
-                self.setTabVisible(self.indexOf(slot), self._calendar is not None)
+                self.tabs.setTabVisible(self.tabs.indexOf(slot), self._calendar is not None)
             elif not (result.solved and name in optional):
-                self.setTabVisible(self.indexOf(slot), result.solved)
+                self.tabs.setTabVisible(self.tabs.indexOf(slot), result.solved)
         stage = self.stage.currentText()
         self.stage.clear()
         self.stage.addItems(result.stages)
         self.stage.setCurrentText(stage)
+        self._carry_choice(result)
         self._settle()
         if self._calendar:  # The summary must not wait for a year of every chart.
             self._glancing.run(partial(_at_a_glance, result))
         else:
             self._work.run(partial(charts_that_apply, result))
+
+    def _carry_choice(self, result: Result) -> None:
+        """What was chosen stays so if this run has it too, so that one item can be followed from run to run."""
+        items, choice = Items(result.case), self.selection.choice
+        periods = max(len(result.case.sheet("profiles").rows), 1)
+        time = Timeline.over(result.case, periods, period_hours_of(result.case)) if result.solved else None
+        self.choice_bar.setVisible(result.solved)
+        self.choice_bar.show_items(items, time)
+        item = choice.item if result.solved and choice.item and choice.item in items else None
+        period = choice.period if result.solved and (choice.period or 0) < periods else None
+        kept = replace(choice, item=item, period=period) if item else Choice(period=period)
+        self.selection.set(replace(kept, stage=self.stage.currentText()))
+        self.result_shown.emit(result)
+
+    def _pick(self, picked: Choice) -> None:
+        assert self._result
+        has_one_period = len(self._result.case.sheet("profiles").rows) <= 1
+        self.selection.pick(replace(picked, period=0) if has_one_period else picked)
+
+    def _pick_at_a_glance(self, picked: Choice) -> None:
+        """These charts keep to one stage, whichever the other tabs show."""
+        assert self._result
+        stage = totals_stage(self._result) if self._calendar else next(iter(self._result.stages), "")
+        self._pick(replace(picked, stage=stage))
+
+    def _stage_chosen(self) -> None:
+        if not self._arranging:
+            self.selection.pick(Choice(stage=self.stage.currentText()))
+
+    def _follow_choice(self, choice: Choice) -> None:
+        self.stage.setCurrentText(choice.stage)
+        if self._calendar and choice.period is not None and choice.period != self._period:
+            self._span = moved_to(self._span, choice.period, self._calendar)
+        self._period = choice.period
+        self._fill()
 
     def _glanced(self, plots: list[Plot] | Exception) -> None:
         if self._result and self._calendar:
@@ -143,13 +211,13 @@ class RunView(QTabWidget):
 
     def _make_tabs(self, study: Study) -> None:
         for slot in self._slots.values():
-            self.removeTab(self.indexOf(slot))
+            self.tabs.removeTab(self.tabs.indexOf(slot))
             slot.deleteLater()
         titles = {LONG_RUN: "Long run"} | {chart.name: chart.title for chart in study.charts}
         titles |= {MAP: "Map", TABLES: "Tables"} if study.network_map else {TABLES: "Tables"}
         self._study, self._slots = study, {name: _Slot() for name in titles}
         for name, title in titles.items():
-            self.setTabVisible(self.addTab(self._slots[name], menu_text(title)), False)
+            self.tabs.setTabVisible(self.tabs.addTab(self._slots[name], menu_text(title)), False)
 
     def _offer(self, charts: list[Chart]) -> None:
         assert self._study and self._result
@@ -157,7 +225,7 @@ class RunView(QTabWidget):
             self.glance.build(partial(_at_a_glance, self._result), "")
         self._arranging = True
         for chart in self._study.charts:
-            self.setTabVisible(self.indexOf(self._slots[chart.name]), chart in charts)
+            self.tabs.setTabVisible(self.tabs.indexOf(self._slots[chart.name]), chart in charts)
         self._settle()
 
     def _settle(self) -> None:
@@ -167,7 +235,7 @@ class RunView(QTabWidget):
         self._fill()
 
     def _current_name(self) -> str:
-        return next((name for name, slot in self._slots.items() if slot is self.currentWidget()), SUMMARY)
+        return next((name for name, slot in self._slots.items() if slot is self.tabs.currentWidget()), SUMMARY)
 
     def _tab_chosen(self) -> None:
         if not self._arranging:
@@ -176,13 +244,16 @@ class RunView(QTabWidget):
 
     def _view_for(self, name: str) -> QWidget:
         if name == TABLES:
-            return TablesView()
+            tables = TablesView()
+            tables.picked.connect(self._pick)
+            return tables
         if name == LONG_RUN:
             long_run = LongRunView()
             long_run.day_opened.connect(self.open_periods)
             return long_run
         view = MapView() if name == MAP else ChartTab()
         view.span_changed.connect(self._note_span)
+        view.picked.connect(self._pick)
         return view
 
     def _note_span(self, span: Periods | None) -> None:
@@ -201,12 +272,15 @@ class RunView(QTabWidget):
         self._corner.setVisible(len(result.stages) > 1 and name != SUMMARY)
         slot = self._slots.get(name)
         if slot is None:
+            self.glance.show_choice(self.selection.choice)
             return
         if slot.view is None:
             slot.view = self._view_for(name)
             slot.row.addWidget(slot.view)
         if isinstance(slot.view, MapView | ChartTab):
             slot.view.show_span(self._span)
+        if isinstance(slot.view, MapView | ChartTab | TablesView):
+            slot.view.show_choice(self.selection.choice)
         if slot.showing == (result, stage):
             return
         same_run, slot.showing = slot.showing and slot.showing[0] is result, (result, stage)

@@ -8,11 +8,13 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLineEdit, QToolButton, QV
 from engine.dates import Calendar
 from engine.result import Result
 from engine.studies import study_of
+from engine.studies.items import Items
 from engine.studies.long_run.dated import with_dates
 from engine.studies.study import ResultTable
 from gui.common.background import Latest
 from gui.common.text import label
 from gui.results.frame_view import FrameView
+from gui.results.table_links import Links
 
 
 def _rows(
@@ -47,6 +49,7 @@ class TablesView(QWidget):
         self.search.textChanged.connect(self._select)
         self.count, self._help = label("", "muted"), label("", "muted", wrap=True)
         self.view = FrameView()
+        self.picked, self.show_choice = self.view.picked, self.view.show_choice
         copy = QToolButton()
         copy.setText("Copy table")
         copy.clicked.connect(self.view.copy_all)
@@ -79,6 +82,7 @@ class TablesView(QWidget):
 
     def _show(self, chosen: tuple[pd.DataFrame, ResultTable]) -> None:
         frame, table = chosen
-        self.view.show_frame(frame, table.columns)
+        assert self._shown
+        self.view.show_frame(frame, table.columns, Links(Items(self._shown[0].case), table.name))
         self._help.setText(table.help)
         self.count.setText("1 row" if len(frame) == 1 else f"{len(frame):,} rows")

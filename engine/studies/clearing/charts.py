@@ -1,9 +1,11 @@
 """The clearing study's charts, as plain data from the result tables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.case.inputs import grouped
-from engine.plots import Axis, HeatMap, Plot, Role, Style, Trace, Values
+from engine.plots import Axis, HeatMap, Item, Plot, Role, Style, Trace, Values, items_in
 from engine.result import Result
 from engine.studies.clearing import chart_data as data
 from engine.studies.clearing.chart_data import MOST_BARS, MOST_LINES, context, total, used
@@ -31,7 +33,7 @@ def _unit_stacks(result: Result, table: str, stage: str | None, column: str) -> 
     named = len(names) if len(names) <= MOST_LINES else MOST_LINES - 1
     if column == "output_mw" and sizes.iloc[:named].sum() < sizes.sum() / 2:
         return _cost_bands(result, names, values)
-    stacks = [time.trace(name, row, "stack") for name, row in zip(names[:named], values, strict=False)]
+    stacks = [*time.traces("units", names[:named], values[:named], "stack")]
     if named < len(names):
         stacks.append(time.trace(f"{len(names) - named} other units", values[named:].sum(axis=0), "stack", "other"))
     return stacks
@@ -91,21 +93,23 @@ def lmp(result: Result, stage: str) -> list[Plot]:
     prices = data.values(result, "prices", stage, "bus", buses, "lmp")
     many = len(buses) > MOST_LINES
     order = np.argsort(prices.mean(axis=1), kind="stable") if many else np.arange(len(buses))
-    axis = Axis("Bus, in order of price" if many else "Bus", names=tuple(buses[index] for index in order))
+    names, source = tuple(buses[index] for index in order), ("prices", "lmp")
+    axis = Axis("Bus, in order of price" if many else "Bus", names=names, items=items_in("buses", names))
     if inputs.periods == 1:
         style: Style = "bar" if len(buses) <= MOST_BARS else "points"
         trace = Trace("LMP", np.arange(len(buses), dtype=float), prices[order, 0], style)
-        return [Plot("Price at each bus", axis, _LMP, (trace,))]
+        return [Plot("Price at each bus", axis, _LMP, (trace,), source=source)]
     if not many:
-        return [Plot("Price at each bus", time.axis, _LMP, tuple(map(time.trace, buses, prices)))]
-    spread = (
-        time.trace("Highest", prices.max(axis=0)),
-        time.trace("Lowest", prices.min(axis=0)),
-        time.trace("Median", np.median(prices, axis=0), role="reference"),
-    )
+        return [Plot("Price at each bus", time.axis, _LMP, time.traces("buses", buses, prices), source=source)]
+    items = items_in("buses", buses)
+    spread = [
+        replace(time.trace(name, prices[at, np.arange(inputs.periods)]), point_items=tuple(items[bus] for bus in at))
+        for name, at in (("Highest", prices.argmax(axis=0)), ("Lowest", prices.argmin(axis=0)))
+    ]
+    spread.append(time.trace("Median", np.median(prices, axis=0), role="reference"))
     return [
-        Plot("Price at each bus", time.axis, axis, heat_map=HeatMap(time.x, prices[order], _LMP)),
-        Plot(f"Range of prices over the {len(buses):,} buses", time.axis, _LMP, spread),
+        Plot("Price at each bus", time.axis, axis, heat_map=HeatMap(time.x, prices[order], _LMP), source=source),
+        Plot(f"Range of prices over the {len(buses):,} buses", time.axis, _LMP, tuple(spread), source=source),
     ]
 
 
@@ -131,7 +135,7 @@ def dispatch(result: Result, stage: str) -> list[Plot]:
         traces.append(time.trace("Demand and losses", demand + shift + lost, role="reference"))
     if used(shift):
         traces.append(time.trace("Demand before shifting", demand, role="reference"))
-    return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces))]
+    return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces), source=("dispatch", "output_mw"))]
 
 
 def storage(result: Result, stage: str) -> list[Plot]:
@@ -142,10 +146,14 @@ def storage(result: Result, stage: str) -> list[Plot]:
     ends = data.values(result, "storage", stage, "battery", names, "energy_mwh")
     initial = [own[-1] if one.cyclic else one.initial_mwh for one, own in zip(inputs.batteries, ends, strict=True)]
     levels = np.column_stack([initial, ends])
+    items: tuple[Item | None, ...] = items_in("batteries", names)
     if len(names) > MOST_LINES:
-        names, levels = [f"All {len(names)} batteries"], levels.sum(axis=0, keepdims=True)
+        names, items, levels = [f"All {len(names)} batteries"], (None,), levels.sum(axis=0, keepdims=True)
     when = (f"{time.title(0)}, start", *(f"{time.title(index)}, end" for index in range(inputs.periods)))
-    stored = [Trace(name, time.edges, level, notes=when) for name, level in zip(names, levels, strict=True)]
+    stored = [
+        Trace(name, time.edges, level, notes=when, item=item)
+        for name, item, level in zip(names, items, levels, strict=True)
+    ]
     if len(names) == 1:
         capacity = sum(battery.energy_mwh for battery in inputs.batteries)
         stored.append(time.trace("Capacity", np.full(inputs.periods, capacity), role="reference"))
@@ -155,8 +163,16 @@ def storage(result: Result, stage: str) -> list[Plot]:
     )
     whose = ", all batteries together" if len(inputs.batteries) > 1 else ""
     return [
-        Plot("State of charge", time.axis, Axis("Stored energy", "MWh"), tuple(stored)),
-        Plot(f"Charging and discharging{whose}", time.axis, Axis("Power to the grid", "MW"), power),
+        Plot(
+            "State of charge", time.axis, Axis("Stored energy", "MWh"), tuple(stored), source=("storage", "energy_mwh")
+        ),
+        Plot(
+            f"Charging and discharging{whose}",
+            time.axis,
+            Axis("Power to the grid", "MW"),
+            power,
+            item=None if whose else items[0],
+        ),
     ]
 
 
@@ -179,14 +195,18 @@ def routes(result: Result, stage: str) -> list[Plot]:
             lane = 0.12 * (index - (len(shown) - 1) / 2)  # Trains at one station must not hide each other.
             ends = [height[s.origin] + s.after * (height[s.destination] - height[s.origin]) for s in steps]
             path = np.array([height[steps[0].origin], *ends]) + lane
-            lines.append(Trace(train, time.edges, path, role="reference" if len(shown) == 1 else ""))
+            item = Item("batteries", train)
+            lines.append(Trace(train, time.edges, path, role="reference" if len(shown) == 1 else "", item=item))
             middles = (path[:-1] + path[1:]) / 2
-            points += [(s.role, x, y, f"{train}: {s.note}") for s, x, y in zip(steps, time.x, middles, strict=True)]
+            points += [
+                (s.role, x, y, f"{train}: {s.note}", item) for s, x, y in zip(steps, time.x, middles, strict=True)
+            ]
         for role, name in marks.items():
             if chosen := [point[1:] for point in points if point[0] == role]:
-                x, y, notes = zip(*chosen, strict=True)
-                lines.append(Trace(name, np.array(x), np.array(y), "points", role, notes))
-        return Plot(title, time.axis, Axis("Station (bus)", names=names), tuple(lines))
+                x, y, notes, whose = zip(*chosen, strict=True)
+                lines.append(Trace(name, np.array(x), np.array(y), "points", role, notes, point_items=whose))
+        axis = Axis("Station (bus)", names=names, items=items_in("stations", stations))
+        return Plot(title, time.axis, axis, tuple(lines), source=("routes", "to_station"))
 
     if len(trains) > MOST_TRAINS:
         return [diagram(f"Route of {train}", [train]) for train in trains]
@@ -213,7 +233,8 @@ def chp_regions(result: Result, stage: str) -> list[Plot]:
         )
         when = tuple(time.title(int(index)) for index in np.flatnonzero(on))
         traces.append(Trace("Operating points", heat_mw[on], power_mw[on], "points", "reference", when))
-        plots.append(Plot(f"{unit}: heat-power region" + ("" if when else " (never on)"), _HEAT, _POWER, tuple(traces)))
+        title = f"{unit}: heat-power region" + ("" if when else " (never on)")
+        plots.append(Plot(title, _HEAT, _POWER, tuple(traces), item=Item("units", unit)))
     return plots
 
 
@@ -223,7 +244,7 @@ def heat(result: Result, stage: str) -> list[Plot]:
         return []
     demand = np.sum([load.demand_mw * load.scale for load in inputs.heat_loads], axis=0) * _heat_factor(result, stage)
     traces = (*_unit_stacks(result, "dispatch", stage, "heat_mw"), time.trace("Heat demand", demand, role="reference"))
-    return [Plot("Heat output against demand", time.axis, _HEAT, traces)]
+    return [Plot("Heat output against demand", time.axis, _HEAT, traces, source=("dispatch", "heat_mw"))]
 
 
 def _heat_factor(result: Result, stage: str) -> Values | float:
@@ -243,5 +264,13 @@ def ramping(result: Result, stage: str) -> list[Plot]:
         if needed is not None:
             awards = _unit_stacks(result, "commitment", None, f"flex_{way}_mw")
             traces = (*awards, time.trace("Requirement", needed, role="reference"))
-            plots.append(Plot(f"Flexible ramping {way}ward", time.axis, Axis("Award", "MW"), traces))
+            plots.append(
+                Plot(
+                    f"Flexible ramping {way}ward",
+                    time.axis,
+                    Axis("Award", "MW"),
+                    traces,
+                    source=("commitment", f"flex_{way}_mw"),
+                )
+            )
     return plots

@@ -8,7 +8,7 @@ import numpy as np
 from engine.case.inputs import grouped
 from engine.case.outages import Outages, track_names
 from engine.case.problems import in_periods
-from engine.plots import Axis, Badge, MapLayer, NetworkMap, Values, Vehicle
+from engine.plots import Axis, Badge, Item, MapLayer, NetworkMap, Values, Vehicle
 from engine.result import Result
 from engine.studies.clearing.chart_data import BindingLimit, awards, binding_limits, shares_out, used, values
 from engine.studies.clearing.inputs import ClearingInputs
@@ -23,6 +23,7 @@ def network_map(inputs: ClearingInputs, result: Result | None, stage: str) -> Ne
         stations={station.name: station.bus for station in inputs.stations},
         tracks=tuple((track.from_station, track.to_station) for track in inputs.tracks),
         periods=1,
+        link_items={_link(link.name): Item("links", link.name) for link in inputs.links},
         vehicles=tuple(
             Vehicle(battery.name, ((station, station, 0.0),), (f"starts at {station}",))
             for battery in inputs.batteries
@@ -64,7 +65,8 @@ def _bus_layers(inputs: ClearingInputs, result: Result, stage: str) -> Iterator[
     buses = [bus.name for bus in inputs.buses]
     for column, label in (("lmp", "LMP"), ("congestion", "Congestion part"), ("loss", "Loss part")):
         if column != "loss" or inputs.settings.losses:
-            yield MapLayer(Axis(label, "$/MWh"), values(result, "prices", stage, "bus", buses, column))
+            prices = values(result, "prices", stage, "bus", buses, column)
+            yield MapLayer(Axis(label, "$/MWh"), prices, source=("prices", column))
     if not inputs.reserves:
         return
     position = {name: index for index, name in enumerate(buses)}
@@ -96,11 +98,11 @@ def _branch_layers(
         if limit.kind != "interface":
             shadow[row[limit.name]] += limit.price
     shadow[len(inputs.lines) :] = np.nan
-    yield MapLayer(Axis("Loading", "%"), loading, (0.0, 100.0))
-    yield MapLayer(Axis("Flow", "MW"), np.abs(flow))
-    yield MapLayer(Axis("Shadow price", "$/MWh"), shadow)
+    yield MapLayer(Axis("Loading", "%"), loading, (0.0, 100.0), ("flows", "loading"))
+    yield MapLayer(Axis("Flow", "MW"), np.abs(flow), source=("flows", "flow_mw"))
+    yield MapLayer(Axis("Shadow price", "$/MWh"), shadow, source=("flows", "shadow_price"))
     if used(loss := _on_branches(inputs, result, stage, "loss_mw")):
-        yield MapLayer(Axis("Loss", "MW"), loss)
+        yield MapLayer(Axis("Loss", "MW"), loss, source=("flows", "loss_mw"))
 
 
 def _outage_badges(inputs: ClearingInputs, result: Result | None) -> Iterator[Badge]:

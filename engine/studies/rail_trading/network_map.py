@@ -15,6 +15,7 @@ def network_map(inputs: TradingInputs, result: Result | None, stage: str) -> Net
     prices = np.array([blank if each.price is None else each.price for each in stations.values()])
     return NetworkMap(
         nodes={name: None if each.x is None or each.y is None else (each.x, each.y) for name, each in stations.items()},
+        node_sheet="stations",
         links={},
         stations={name: name for name in stations},
         tracks=tuple(pair for pair in ends if set(pair) <= stations.keys()),
