@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPolygonF
 
-from engine.plots import Badge, Values
+from engine.plots import Badge, Item, Values
 from gui.charts.looks import ColourScale, faded
 from gui.charts.map_geometry import SIDES, Geometry
 from gui.charts.map_layout import Points
@@ -61,6 +61,10 @@ class MapDrawing(pg.GraphicsObject):
         self.badge_boxes: list[tuple[Badge, QRectF]] = []
         self.overlay: Callable[[QPainter, float], list[QRectF]] = lambda painter, radius: []
         """Paints more on the network, given the nodes' radius. Names keep clear of the boxes that it returns."""
+        self.name_boxes: list[tuple[Item, QRectF]] = []
+        """Where the names of trains, stations and nodes were written."""
+        self.chosen: Sequence[Item] = ()
+        """The first of these that is on the map is marked."""
         self.setParentItem(box)
         box.sigResized.connect(self.refresh)
         box.sigTransformChanged.connect(self.refresh)
@@ -90,6 +94,7 @@ class MapDrawing(pg.GraphicsObject):
         visible = self._in_view(nodes)
         area = self._box.width() * self._box.height()
         radius = float(np.clip(0.1 * np.sqrt(area / max(len(visible), 1)), 2.6, 12))
+        self.name_boxes = []
         self._paint_links(painter, geometry, radius)
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.setPen(QPen(QColor(rail_colour()), 2, Qt.PenStyle.DashLine))
@@ -101,6 +106,7 @@ class MapDrawing(pg.GraphicsObject):
         for station in stations.tolist():
             painter.drawRoundedRect(_square(station, radius + 4), 3, 3)
         self._paint_nodes(painter, nodes, visible, radius)
+        self._paint_chosen(painter, geometry, radius)
 
         named = visible.tolist() if len(visible) <= _MOST_NAMES else []
         self._taken = [_square(nodes[index], radius) for index in named]
@@ -111,7 +117,8 @@ class MapDrawing(pg.GraphicsObject):
         bold.setBold(True)
         painter.setFont(bold)
         for name, station in zip(geometry.stations, stations.tolist(), strict=True):
-            self._paint_name(painter, self._short(painter, name), station, radius + 6, (2, 1, 0, 3), rail_colour())
+            item, text = Item("stations", name), self._short(painter, name)
+            self._paint_name(painter, item, text, station, radius + 6, (2, 1, 0, 3), rail_colour())
         painter.setFont(self._font)
         names, colouring = list(geometry.network.nodes), self.node_colouring
         at_station = set(geometry.network.stations.values())
@@ -120,7 +127,20 @@ class MapDrawing(pg.GraphicsObject):
             clear = radius + (5 if names[index] in at_station else 1)
             sides = np.argsort(geometry.crowding[index].round(1), kind="stable").tolist()
             text = self._short(painter, names[index]) + value
-            self._paint_name(painter, text, nodes[index], clear, sides, theme.current().text)
+            item = Item(geometry.network.node_sheet, names[index])
+            self._paint_name(painter, item, text, nodes[index], clear, sides, theme.current().text)
+
+    def _paint_chosen(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
+        """A ring round a place, or a halo along a link."""
+        found = (geometry.points_of(item, self.period) for item in self.chosen)
+        points = self.pixels(next((each for each in found if len(each)), np.empty(0, dtype=complex)))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        if len(points) == 1:
+            painter.setPen(QPen(QColor(theme.current().accent), 3))
+            painter.drawEllipse(_point(points[0]), radius + 8, radius + 8)
+        elif len(points):
+            painter.setPen(QPen(faded(theme.current().accent, 110), 11, c=Qt.PenCapStyle.RoundCap))
+            painter.drawPolyline(_polygon(points))
 
     def _paint_links(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
         links = self.pixels(geometry.links)
@@ -181,6 +201,7 @@ class MapDrawing(pg.GraphicsObject):
             painter.setPen(QColor(theme.current().background))
             painter.drawText(tag, _CENTRED, text)
             self._taken.append(tag)
+            self.name_boxes.append((Item("batteries", vehicle.name), tag))
 
     def _paint_badges(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
         """Each hangs under its place, below any that is there. One with no room is a ring, until the user zooms in."""
@@ -220,7 +241,7 @@ class MapDrawing(pg.GraphicsObject):
         return painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 130)
 
     def _paint_name(
-        self, painter: QPainter, text: str, at: complex, clear: float, sides: Sequence[int], colour: str
+        self, painter: QPainter, item: Item, text: str, at: complex, clear: float, sides: Sequence[int], colour: str
     ) -> None:
         """On the first of the sides that has room, or not at all."""
         metrics = painter.fontMetrics()
@@ -234,4 +255,5 @@ class MapDrawing(pg.GraphicsObject):
                 painter.setPen(QColor(colour))
                 painter.drawText(box, _CENTRED, text)
                 self._taken.append(box)
+                self.name_boxes.append((item, box))
                 return

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from engine.plots import Badge, NetworkMap
+from engine.plots import Badge, Item, NetworkMap
 from gui.charts.map_layout import Points, lay_out
 
 SIDES = np.array([-1j, 1, -1, 1j])
@@ -64,6 +64,17 @@ class Geometry:
 
     def vehicles(self, period: int) -> Points:
         return np.array([self.on_track(*vehicle.legs[period]) for vehicle in self.network.vehicles], dtype=complex)
+
+    def points_of(self, item: Item, period: int) -> Points:
+        """One point for a place or a train, a row of them for a link, and none for what is not on the map."""
+        network = self.network
+        if item.sheet == network.node_sheet:
+            return self.nodes[[name == item.name for name in network.nodes]]
+        if item.sheet == "stations":
+            return np.array([at for name, at in self.stations.items() if name == item.name], dtype=complex)
+        if item.sheet == "batteries":
+            return self.vehicles(period)[[each.name == item.name for each in network.vehicles]]
+        return self.links[[network.link_item(name) == item for name in network.links]].ravel()
 
     def badges(self, period: int) -> list[tuple[Badge, complex]]:
         """Those that show in a period, each with the point that it belongs to."""

@@ -52,7 +52,11 @@ def click(qtbot):
 
 def marked(view):
     model = view.frame_model
-    return [[model.text(row, 0), model.text(row, 1)] for row in range(model.rowCount()) if model.marked[model.source_row(row)]]
+    return [
+        [model.text(row, 0), model.text(row, 1)]
+        for row in range(model.rowCount())
+        if model.marked[model.source_row(row)]
+    ]
 
 
 def test_a_price_clicked_in_a_chart_is_chosen_in_the_other_charts_the_table_and_the_map(run, tab, click):
