@@ -10,9 +10,11 @@ from engine.case.case import Case as Sheets
 from engine.case.parsing import did_you_mean
 from engine.case.problems import CaseError, Problem, listed
 from engine.case.values import is_blank
+from engine.case.variants import VARIANTS
 from engine.io.xlsx.layout import known_tables, match_sheets
 from engine.io.xlsx.reading import read_book
 from engine.studies import overrides, study_of
+from engine.studies.variants.checking import variant_case
 
 
 class Case(Sheets):
@@ -33,6 +35,7 @@ class Case(Sheets):
         given |= {title: table for title, table in tables.items() if table is not None}
         declared = known_tables("")
         names = {title: name for title in given for name in match_sheets({title: title})[0]}
+        names |= {VARIANTS.name: VARIANTS.name} if VARIANTS.name in given else {}
         if unknown := [title for title in given if title not in names]:
             raise CaseError(_no_table(title, list(declared)) for title in unknown)
         book = FrameBook(given, {title: declared[name] for title, name in names.items()})
@@ -63,6 +66,10 @@ class Case(Sheets):
         if problems:
             raise CaseError(problems)
         return public(case if values else case.copy())
+
+    def with_variant(self, name: str) -> "Case":
+        """A new case with the changes of one of the workbook's variants. An unknown or faulty one raises CaseError."""
+        return public(variant_case(plain(self), name).copy())
 
     def copy(self) -> "Case":
         return public(plain(self).copy())

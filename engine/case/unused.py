@@ -13,6 +13,7 @@ from engine.case.periods import DATE_HEADERS
 from engine.case.problems import Place, Problem, Severity, listed
 from engine.case.units import split_unit
 from engine.case.values import BadValue, is_blank, is_placeholder, read_flag
+from engine.case.variants import VARIANTS, profiles_in_variants
 
 MOST_NAMED = 60
 UNIT_HEADERS = ("unit", "units", "uom", "einheit")
@@ -51,6 +52,7 @@ def unused_columns(case: Case, table: Table, profiles: Collection[str] = ()) -> 
     """The columns with data that are not declared or, on `profiles`, not among those in use."""
     sheet = case.sheet(table.name)
     used = {field.name for field in table.fields} | {*profiles}
+    used |= profiles_in_variants(case) if table is PROFILES else set()
     helpers = UNIT_HEADERS if table is SETTINGS else DATE_HEADERS if table is PROFILES else ()
     return [
         column
@@ -70,7 +72,7 @@ def check_unused(case: Case, tables: Sequence[Table], profiles: Collection[str])
             yield not_used("profile", columns, case.place(table.name, None, columns[0]), hint)
         elif columns:
             yield from _columns(case, table, columns)
-    known = {MATCHES.name, *(table.name for table in tables)}
+    known = {MATCHES.name, VARIANTS.name, *(table.name for table in tables)}
     others = [name for name, sheet in case.sheets.items() if name not in known and not matches.is_own(name)]
     if others := [name for name in others if any(holds_data(case.sheets[name], c) for c in case.sheets[name].columns)]:
         titles = [str(case.place(name)) for name in others]

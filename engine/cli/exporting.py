@@ -17,7 +17,7 @@ def export(arguments: Namespace) -> CommandOutput:
         raise CaseError(f"The folder '{target.parent}' does not exist. Create it or choose another.")
     if target.suffix.lower() in SUFFIXES and target.exists() and not (arguments.force or is_export(target)):
         raise CaseError(f"'{target}' exists already. Choose another name, or add --force to replace it.")
-    case = load(arguments.case, arguments.set)
+    case = load(arguments.case, arguments.set, arguments.variant)
     with console.watching() as control:
         done = export_model(case, target, control)
     if done is None:

@@ -18,7 +18,7 @@ def _tally(problems: list[Problem]) -> str:
 
 def check(arguments: Namespace) -> CommandOutput:
     try:
-        case = load(arguments.case, arguments.set)
+        case = load(arguments.case, arguments.set, arguments.variant)
         study, problems = case.study, run.check(case)
     except CaseError as error:
         study, problems = None, error.problems
@@ -40,7 +40,7 @@ def convert(arguments: Namespace) -> CommandOutput:
     if arguments.option and not arguments.series:
         raise CaseError("--option belongs with --series FILE. An importer's options are given with --set.")
     target = destinations.for_case(arguments.target, arguments.force, arguments.case, arguments.series)
-    case = load(arguments.case, arguments.set)
+    case = load(arguments.case, arguments.set, arguments.variant)
     if arguments.series:
         from engine.io.importers.series import add_series
 

@@ -1,6 +1,6 @@
 """From a command's words to a case."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.case.case import Case
@@ -9,6 +9,7 @@ from engine.case.parsing import did_you_mean
 from engine.case.problems import CaseError, Problem
 from engine.io.opening import read_case
 from engine.studies import overrides
+from engine.studies.variants.checking import variant_case
 
 
 def pairs(flag: str, words: Iterable[str]) -> list[tuple[str, str]]:
@@ -29,12 +30,15 @@ def options_of(changes: Iterable[tuple[str, str]]) -> dict[str, str]:
     return dict(changes) | ({"series": "; ".join(series)} if series else {})
 
 
-def load(path: Path, settings: Iterable[str]) -> Case:
-    """The case in a file after each `--set`. A name that the file's importer declares goes to the importer."""
+def load(path: Path, settings: Iterable[str], variant: Sequence[str] = ()) -> Case:
+    """The case in a file, or its variant, after each `--set`. A name that the file's importer declares goes to that."""
+    if variant[1:]:
+        raise CaseError("Give --variant once. To solve several variants together, use 'switchyard variants'.")
     changes = pairs("--set", settings)
     option_names = _importer_options(path) if changes else []
     options = options_of((name, value) for name, value in changes if name in option_names)
     case = read_case(path, **options)
+    case = variant_case(case, variant[0]) if variant else case
     problems: list[Problem] = []
     for name, value in changes:
         if name in options:

@@ -11,7 +11,7 @@ from engine.cli import console
 from engine.cli.outcome import CommandOutput, Exit, failure
 from engine.version import __version__
 
-_COMMANDS = ("solve", "sweep", "analyse", "check", "convert", "new", "export")
+_COMMANDS = ("solve", "variants", "sweep", "analyse", "check", "convert", "new", "export")
 
 _Fallback = Callable[[list[str], list[str]], CommandOutput]
 """What runs when no command is named. It is given the words typed and the commands on offer."""
@@ -45,12 +45,13 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "list every problem, without solving")
     convert = command("convert", "turn any importable file into a workbook")
     new = command("new", "write an empty case with help and drop-downs")
+    variants = command("variants", "solve the case and all of its variants, and compare them")
     sweep = command("sweep", "solve a case once for each value of a setting or cell")
     analyse = command("analyse", "run one of the study's analyses")
     export = command("export", "write the case's whole model as an LP or MPS file, for any solver")
 
     analyse.add_argument("name", metavar="NAME", help="the analysis; an unknown name lists those on offer")
-    for each in (solve, check, sweep, analyse, export):
+    for each in (solve, check, variants, sweep, analyse, export):
         each.add_argument("case", metavar="CASE", type=Path, help="a workbook or any importable file")
     convert.add_argument("case", metavar="SOURCE", type=Path, help="a workbook or any importable file")
     new.add_argument("study", metavar="STUDY", help="the study, such as clearing")
@@ -64,13 +65,16 @@ def _parser() -> argparse.ArgumentParser:
     repeated(analyse, "--option", "an option of the analysis")
     convert.add_argument("--series", type=Path, metavar="FILE", help="a price or load file to add to the profiles")
     repeated(convert, "--option", "an option of the series")
+    repeated(variants, "--variant", "solve only this variant beside the base case", "NAME")
     for each in (solve, check, convert, sweep, analyse, export):
+        each.add_argument("--variant", action="append", default=[], metavar="NAME", help="use this variant of the case")
+    for each in (solve, check, convert, variants, sweep, analyse, export):
         repeated(each, "--set", "a setting (mip_gap=1e-4), a cell (lines.DE.limit_mw=200) or an importer's option")
-    for each in (solve, sweep, analyse):
+    for each in (solve, variants, sweep, analyse):
         each.add_argument("--out", type=Path, metavar="REPORT.xlsx", help="where to write the report")
-    for each in (solve, check, sweep, analyse, export):
+    for each in (solve, check, variants, sweep, analyse, export):
         each.add_argument("--json", action="store_true", help="print the outcome as JSON on standard output")
-    for each in (sweep, analyse):
+    for each in (variants, sweep, analyse):
         each.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler to solve on")
     return parser
 
@@ -91,6 +95,7 @@ def _command(name: str) -> Callable[[argparse.Namespace], CommandOutput]:
 
     return {
         "solve": solving.solve,
+        "variants": solving.variants,
         "sweep": solving.sweep,
         "analyse": solving.analyse,
         "check": files.check,

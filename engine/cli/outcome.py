@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import Any
 
 from engine.case.problems import CaseError, Problem, unused_in
+from engine.case.variants import variant_name
 from engine.result import Result
 
 
@@ -63,6 +64,7 @@ def result_data(result: Result) -> dict[str, Any]:
         **{
             key: getattr(result, key) for key in ("study", "status", "objective", "bound", "gap", "verified", "seconds")
         },
+        **({"variant": variant} if (variant := variant_name(result.case)) else {}),
         **({"unused": unused} if unused else {}),
         "absolute_gap": result.absolute_gap,
         **rolled,

@@ -1,11 +1,14 @@
-"""The commands that solve: solve, sweep and analyse."""
+"""The commands that solve: solve, variants, sweep and analyse."""
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from engine.case.case import Case
 from engine.case.problems import CaseError, listed
+from engine.case.variants import variant_name
 from engine.cli import console, destinations
 from engine.cli.loading import load, pairs
 from engine.cli.outcome import (
@@ -20,17 +23,20 @@ from engine.cli.outcome import (
 from engine.cli.text import findings_lines, result_lines
 from engine.result import Result
 from engine.studies.study import Findings
+from engine.studies.variants.checking import variant_warnings
 from engine.workflows.run import analysis_named, check, run_analysis, run_case
 
 T = TypeVar("T", Result, Findings)
 
 
 def solve(arguments: Namespace) -> CommandOutput:
-    case = load(arguments.case, arguments.set)
+    case = load(arguments.case, arguments.set, arguments.variant)
     wanted = arguments.out or not arguments.json
-    target = destinations.for_report(arguments.case, arguments.out) if wanted else None
+    label = "_".join([*re.findall(r"\w+", variant_name(case) if arguments.variant else ""), "report"])
+    target = destinations.for_report(arguments.case, arguments.out, label) if wanted else None
     with console.watching() as control:
         result = run_case(case, control)
+        result.problems += variant_warnings(case)
         notes = problem_lines(result_problems(result))
         outcome = CommandOutput(exit_of([result]), result_lines(result), result_data(result), notes)
         # With no schedule, only a report asked for by name is written, so that an earlier good one stays.
@@ -41,13 +47,24 @@ def solve(arguments: Namespace) -> CommandOutput:
     return outcome
 
 
+def variants(arguments: Namespace) -> CommandOutput:
+    from engine.workflows.variants import solve_variants
+
+    case = load(arguments.case, arguments.set)
+    target = arguments.out and destinations.for_report(arguments.case, arguments.out)
+    with console.watching(arguments.scheduler) as control:
+        findings = solve_variants(case, arguments.variant, control)
+        outcome = CommandOutput(exit_of(findings.runs.values()), data=_findings_data(findings, case))
+        return _report(findings, outcome, target, arguments.json)
+
+
 def sweep(arguments: Namespace) -> CommandOutput:
     from engine.workflows import sweep as sweeping
 
     vary = {name: values.split(",") for name, values in pairs("--vary", arguments.vary)}
     if not vary or len(vary) < len(arguments.vary):
         raise CaseError("Give --vary NAME=V1,V2,... once for each setting or cell that is to vary.")
-    case = load(arguments.case, arguments.set)
+    case = load(arguments.case, arguments.set, arguments.variant)
     target = arguments.out and destinations.for_report(arguments.case, arguments.out)
     with console.watching(arguments.scheduler) as control:
         findings = sweeping.sweep(case, vary, control)
@@ -58,7 +75,7 @@ def sweep(arguments: Namespace) -> CommandOutput:
 
 
 def analyse(arguments: Namespace) -> CommandOutput:
-    case = load(arguments.case, arguments.set)
+    case = load(arguments.case, arguments.set, arguments.variant)
     analysis = analysis_named(case, arguments.name)
     options = dict(pairs("--option", arguments.option))
     target = arguments.out and destinations.for_report(arguments.case, arguments.out)
@@ -68,17 +85,21 @@ def analyse(arguments: Namespace) -> CommandOutput:
             notes = problem_lines(result_problems(subject))
             return CommandOutput(exit_of([subject]), result_lines(subject), result_data(subject), notes)
         findings = run_analysis(analysis, subject, options, control)
-        data = {
-            "study": case.study,
-            "analysis": analysis.name,
-            "message": findings.conclusion,
-            "problems": problem_data(check(case)),
-            "tables": {title: table.to_dict("records") for title, table in findings.tables.items()},
-            "runs": {name: result_data(result) for name, result in findings.runs.items()},
-            **findings.data,
-        }
+        data = {"analysis": analysis.name, **_findings_data(findings, case)}
         status = exit_of(findings.runs.values()) if findings.runs else Exit.OK
         return _report(findings, CommandOutput(status, data=data), target, arguments.json)
+
+
+def _findings_data(findings: Findings, case: Case) -> dict[str, Any]:
+    return {
+        "study": case.study,
+        **({"variant": variant} if (variant := variant_name(case)) else {}),
+        "message": findings.conclusion,
+        "problems": problem_data(check(case)),
+        "tables": {title: table.to_dict("records") for title, table in findings.tables.items()},
+        "runs": {name: result_data(result) for name, result in findings.runs.items()},
+        **findings.data,
+    }
 
 
 def _report(findings: Findings, outcome: CommandOutput, target: Path | None, as_json: bool) -> CommandOutput:

@@ -45,7 +45,7 @@ def targets(case: Case) -> list[str]:
         columns = [
             column
             for column, field in declared_columns(table, sheet).items()
-            if field.kind not in (Kind.TEXT, Kind.PERIOD) and column not in _label_columns(table)
+            if field.kind not in (Kind.TEXT, Kind.PERIOD) and column not in label_columns(table)
         ]
         names += [f"{table.name}.{row}.{column}" for row in rows for column in columns]
     return names
@@ -57,18 +57,22 @@ def row_labels(table: Table, sheet: Sheet) -> dict[str, int]:
     A row goes by its name or, lacking one, by what it refers to (`S1-S2` for a track) or by its position.
     Rows that would share a label are told apart as `G1#1`, `G1#2`.
     """
-    keys = _label_columns(table)
+    keys = label_columns(table)
     used = [row for row, cells in enumerate(sheet.rows) if not all(map(is_blank, cells))]
     stems = ["-".join(name_of(sheet.get(row, key)) for key in keys) or str(row + 1) for row in used]
+    return dict(zip(told_apart(stems), used, strict=True))
+
+
+def told_apart(stems: list[str]) -> list[str]:
     total, seen = Counter(stems), Counter[str]()
-    labels = {}
-    for stem, row in zip(stems, used, strict=True):
+    labels = []
+    for stem in stems:
         seen[stem] += 1
-        labels[stem if total[stem] == 1 else f"{stem}#{seen[stem]}"] = row
+        labels.append(stem if total[stem] == 1 else f"{stem}#{seen[stem]}")
     return labels
 
 
-def _label_columns(table: Table) -> list[str]:
+def label_columns(table: Table) -> list[str]:
     names = [field.name for field in table.fields if field.kind is Kind.NAME]
     return names or [field.name for field in table.fields if field.kind is Kind.REFERENCE and field.required]
 
@@ -100,18 +104,18 @@ def _find(case: Case, name: str) -> tuple[Table, list[int], Field, str]:
         inputs: type = study.inputs
         declared: type = settings_of(inputs)
         settings = {field.name: field for field in fields_of(declared)}
-        setting = _choose(name, rest or name, settings, "a setting", " A cell is named as SHEET.ROW.COLUMN.")
+        setting = choose(name, rest or name, settings, "a setting", " A cell is named as SHEET.ROW.COLUMN.")
         return SETTINGS, [], settings[setting], setting
 
     tables = {table.name: table for table in study.tables}
-    table = tables[_choose(name, sheet_name, tables, "a sheet of this study")]
+    table = tables[choose(name, sheet_name, tables, "a sheet of this study")]
     sheet = case.sheet(table.name)
     columns = declared_columns(table, sheet)
     # Names of rows may hold dots, and so may the names of profiles, whose rows are numbers.
     label, dot, column = rest.partition(".") if table is PROFILES else rest.rpartition(".")
     if not dot:
         raise CaseError(f"'{name}' lacks a part. Name a cell as {table.name}.ROW.COLUMN, with * for all rows.")
-    column = _choose(name, column, columns, f"a column of the {table.name} sheet")
+    column = choose(name, column, columns, f"a column of the {table.name} sheet")
     labels = row_labels(table, sheet)
     if not labels:
         raise CaseError(f"'{name}' cannot be set: the {table.name} sheet has no rows. Add a row first.")
@@ -119,11 +123,11 @@ def _find(case: Case, name: str) -> tuple[Table, list[int], Field, str]:
         return table, list(labels.values()), columns[column], column
     if sharing := [known for known in labels if known.rpartition("#")[0] == label and label not in labels]:
         raise CaseError(f"'{name}' cannot be set: several rows go by '{label}'. Name one of {listed(sharing)}.")
-    row = labels[_choose(name, name_of(label), labels, f"a row of the {table.name} sheet")]
+    row = labels[choose(name, name_of(label), labels, f"a row of the {table.name} sheet")]
     return table, [row], columns[column], column
 
 
-def _choose(name: str, word: str, known: Iterable[str], what: str, advice: str = "") -> str:
+def choose(name: str, word: str, known: Iterable[str], what: str, advice: str = "") -> str:
     """The known name that `word` is, in any letter case if that leaves no doubt."""
     known = list(known)
     matches = [word] if word in known else [each for each in known if each.casefold() == word.casefold()]

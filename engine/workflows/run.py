@@ -10,14 +10,19 @@ from engine.case.parsing import parse_options
 from engine.case.problems import CaseError, Problem, listed
 from engine.control import Control, Progress
 from engine.result import Result
-from engine.studies import study_of
+from engine.studies import STUDIES, study_of
 from engine.studies.runs.single import examine, inputs_of, run_case
 from engine.studies.runs.solver_setting import missing_solver, on_its_solver
 from engine.studies.study import Analysis, Findings
+from engine.studies.variants.checking import variant_warnings
 
 
 def check(case: Case) -> list[Problem]:
-    """Every problem that shows without solving."""
+    """Every problem that shows without solving, in the case and in its variants."""
+    return [*check_alone(case), *(variant_warnings(case) if case.study in STUDIES else ())]
+
+
+def check_alone(case: Case) -> list[Problem]:
     try:
         inputs, problems = examine(case)
     except CaseError as error:

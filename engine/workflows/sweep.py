@@ -17,7 +17,7 @@ from engine.studies.runs.batch import solve_all
 from engine.studies.runs.figures import OBJECTIVE, doubt, figures_of, varies
 from engine.studies.runs.tables import run_table
 from engine.studies.study import Findings, Quantity
-from engine.workflows.run import check
+from engine.workflows.run import check_alone
 
 MOST_RUNS = 2000
 """Every run's whole result is kept in memory."""
@@ -86,7 +86,7 @@ def _variants(case: Case, grid: list[Point], control: Control) -> dict[str, Case
         for name, value in point.items():
             variant = overrides.apply(variant, name, value)
         variants[_label(point)] = variant
-        for problem in () if control.cancelled() else check(variant):
+        for problem in () if control.cancelled() else check_alone(variant):
             if problem.severity == "error":
                 faulty.setdefault(problem, []).append(_label(point))
     if faulty:

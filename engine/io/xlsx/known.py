@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from engine.case.fields import Field, Table
 from engine.case.headers import Meaning, key_of, likely_meanings, meaning_of, name_and_unit
 from engine.case.matches import MATCHES, Matches
+from engine.case.variants import VARIANTS
 from engine.studies import STUDIES
 
 
@@ -18,7 +19,7 @@ def known_tables(study: str) -> Mapping[str, Table]:
         for table in each.tables:
             first = tables.setdefault(table.name, table)
             tables[table.name] = replace(first, fields=_distinct([*first.fields, *table.fields]))
-    return tables | {MATCHES.name: MATCHES}
+    return tables | {VARIANTS.name: VARIANTS, MATCHES.name: MATCHES}
 
 
 @cache

@@ -14,6 +14,7 @@ from engine.case.problems import CaseError, unused_in
 from engine.case.references import references_to
 from engine.case.unused import check_setting_names, check_unused, holds_data, suggestions, unused_columns
 from engine.case.values import plain_number
+from engine.case.variants import VARIANTS
 from engine.files.books import CsvBook, open_book
 from engine.io.xlsx.columns import NUMERIC
 from engine.io.xlsx.known import known_settings, known_tables
@@ -131,14 +132,14 @@ def _values(cells: Iterable[Cell]) -> str:
 def _sheets(case: Case, reading: Reading | None, study: Study) -> Iterator[Question]:
     options = {table.name: Option(table.name, table.help) for table in study.tables}
     if not reading:
-        for name in case.sheets.keys() - options.keys() - {MATCHES.name}:
+        for name in case.sheets.keys() - options.keys() - {MATCHES.name, VARIANTS.name}:
             if case.sheets[name].rows:
                 yield Question((name, "", ""), "Sheet", name, "", _values(case.sheets[name].columns))
         return
     finder = reading.finder
     for title in finder.names:
         table = finder.taken.get(title, "")
-        foreign = table and table not in (*options, MATCHES.name) and case.sheet(table).rows
+        foreign = table and table not in (*options, MATCHES.name, VARIANTS.name) and case.sheet(table).rows
         if title in reading.unread or title in finder.guessed or foreign or finder.matches.means(title):
             likely = [table] if table in options else finder.likely_tables(title)
             rows = list(islice(finder.top(title).rows.values(), 10))

@@ -10,6 +10,7 @@ from engine.case.matches import HOW_TO_MATCH, MATCHES, OWN, Matches
 from engine.case.problems import CaseError, Problem, listed
 from engine.case.units import currency_in
 from engine.case.unused import MOST_NAMED, not_used
+from engine.case.variants import VARIANTS
 from engine.files.books import CsvBook
 from engine.files.cells import Book
 from engine.io.xlsx.arranging import arranged, converted_settings, joined, name_settings
@@ -77,7 +78,7 @@ def read_book(book: Book, name: str, like: Case | None = None) -> Reading:
     """The matches of the case `like` count over those that the book holds."""
     reader = _Reader(book, like.sheet(MATCHES.name) if like else Sheet())
     reading = reader.read()
-    if not {layout.table.name for layout in reading.parts} - {"about", MATCHES.name}:
+    if not {layout.table.name for layout in reading.parts} - {"about", MATCHES.name, VARIANTS.name}:
         has = (
             f"It has {listed(repr(title) for title in book.titles)}" if book.titles else "It has no sheets or CSV files"
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.case.fields import SETTINGS, Field, Table
 from engine.case.headers import names_of, sheet_names_of
 from engine.case.inputs import MAX_PERIODS, MAX_SCENARIOS
+from engine.case.variants import VARIANTS
 from engine.files import limits
 from engine.io.xlsx.template import HELP_HEADERS, help_cells
 from engine.studies import STUDIES
@@ -42,6 +43,9 @@ def _blocks() -> Iterator[str]:
             ("Scenarios", f"{MAX_SCENARIOS:,}"),
         ),
     )
+    yield f"## Every study: {VARIANTS.name}"
+    yield f"{VARIANTS.help} See [Variants](variants.md)."
+    yield _fields("Column", VARIANTS.name, VARIANTS.fields)
     shown: list[Table] = []
     for study in STUDIES.values():
         yield f"## Study `{study.name}`: {study.title}"

@@ -7,6 +7,7 @@ from engine.case.case import Case, Cell, Sheet, Source
 from engine.case.fields import PROFILES, Table
 from engine.case.inputs import FORMAT
 from engine.case.problems import CaseError, listed
+from engine.case.variants import with_changes
 from engine.files.books import CsvBook, XlsxBook, open_book
 from engine.files.cells import Book, unless_damaged
 from engine.files.disk import read_bytes, write_atomically
@@ -30,7 +31,7 @@ def new_case(study_name: str) -> Case:
     case = Case({table.name: Sheet([field.name for field in table.fields]) for table in study.tables})
     for field in study.settings:
         case.set_setting(field.name, given.get(field.name, None if field.default == "" else field.default))
-    return case
+    return with_changes(case, ())
 
 
 def can_save_in_place(case: Case) -> bool:

@@ -11,9 +11,10 @@ from engine.case.headers import Meaning, with_unit
 from engine.case.other_names import SMALL_SHARES
 from engine.case.units import factor, scaled
 from engine.case.values import BadValue, NumberReader, UnresolvedCell, decimal_marks, is_blank, read_flag, read_stamps
+from engine.case.variants import VARIANTS, changes_on
 from engine.files.cells import SHARE, cell_of
 from engine.io.xlsx.columns import NUMERIC
-from engine.io.xlsx.known import known_settings
+from engine.io.xlsx.known import known_settings, known_tables
 from engine.io.xlsx.layout import Layout
 
 _SHARES = ("", "fraction", "pu")
@@ -21,7 +22,7 @@ _SHARES = ("", "fraction", "pu")
 
 @dataclass
 class _Run:
-    """Cells that share a field: a column, or one setting's value."""
+    """Cells that share a field: a column, or the value of one setting or of one change in a variant."""
 
     layout: Layout
     column: str
@@ -52,7 +53,11 @@ def _runs(layouts: list[Layout], study: str) -> Iterator[_Run]:
     settings = {field.name: field for field in known_settings(study)}
     for layout in layouts:
         sheet = layout.sheet
-        if layout.table.name != SETTINGS.name:
+        if layout.table is VARIANTS:
+            for change in changes_on(sheet) if "value" in sheet.columns else ():
+                if field := change.value_field(settings.values(), known_tables(study).values()):
+                    yield _Run(layout, "value", field, range(change.row, change.row + 1))
+        elif layout.table.name != SETTINGS.name:
             for column in layout.columns:
                 if field := column.meaning.field if column.meaning else layout.table.other_columns:
                     yield _Run(layout, column.name, field, range(len(sheet.rows)))
@@ -110,7 +115,7 @@ def _check_shapes(runs: list[_Run]) -> None:
     for layout in {id(run.layout): run.layout for run in series}.values():
         shapes |= {each.name for each in layout.columns if each.meaning and _is_share(each.meaning.unit)}
     for run in runs if shapes else ():
-        if run.field.kind is Kind.SERIES and run.field.unit not in _SHARES:
+        if run.field.kind is Kind.SERIES and run.field.unit not in _SHARES and run.layout.table is not VARIANTS:
             scales = ("scale", f"{run.column.partition('_')[0]}_scale")
             for row, cell in zip(run.rows, run.cells(), strict=True):
                 if cell in shapes and all(run.layout.sheet.get(row, scale) is None for scale in scales):
@@ -199,12 +204,13 @@ def _by_format(run: _Run, settled: list[Cell], bare: list[int], shown: list[str]
         meaning = next(iter(with_unit(field, unit)), Meaning(field, unit, None))
         if run.layout.table.name == SETTINGS.name or not field.name:
             continue
-        if meaning.factor is None:
+        if meaning.factor is None or (meaning.factor != 1 and run.layout.table is VARIANTS):
             for row in rows:
                 settled[row] = UnresolvedCell.FORMAT.mark(f"{settled[row]} {unit}")
-        elif meaning.factor != 1:
+            continue
+        if meaning.factor != 1:
             _scale(run, settled, rows, meaning, "cells' format")
-        if meaning.factor and len(rows) == len(bare):
+        if len(rows) == len(bare):
             run.layout.units.pop(run.column, None)
             run.layout.units |= {run.column: meaning} if meaning.factor != 1 else {}
     return plain

@@ -11,6 +11,7 @@ from engine.case.headers import key_of, sheet_names_of, spellings, words_of
 from engine.case.matches import MATCHES, OWN, Matches
 from engine.case.parsing import near_miss
 from engine.case.problems import CaseError, Problem
+from engine.case.variants import HEADERS, VARIANTS
 from engine.files.books import CsvBook
 from engine.files.cells import Book, SheetCells
 from engine.io.xlsx.heading import find_heading
@@ -56,7 +57,7 @@ def match_sheets(titles: dict[str, str]) -> tuple[dict[str, str], list[Problem]]
     tables |= {key_of(name): table for table, names in _TELLING.items() for name in names.split(", ")}
     for title, name in titles.items():
         table = tables.get(key_of(name)) if not name.startswith("_") else None
-        if table and table != MATCHES.name and found.setdefault(table, title) != title:
+        if table and table not in (MATCHES.name, VARIANTS.name) and found.setdefault(table, title) != title:
             rivals.append(_rivalry(found[table], title, table))
     return found, rivals
 
@@ -111,6 +112,8 @@ class SheetFinder:
         ]
         free = {title: name for title, name in free.items() if not self._said(title)}
         exact = [title for title, name in free.items() if key_of(name) == key_of(table.name)]
+        if table is VARIANTS:  # Workbooks had sheets of this name before Switchyard read any.
+            exact = [title for title in exact if {*HEADERS} <= find_heading(self.sought(table), self.top(title)).names]
         if exact[1:]:
             raise CaseError([_rivalry(exact[0], exact[1], table.name)])
         if exact and len(self.grid(exact[0]).rows) > 1 and table.name != PROFILES.name:
@@ -128,7 +131,7 @@ class SheetFinder:
         tables = self.tables
         if table.name not in tables:
             return []
-        declared = set(map(key_of, known_tables("")))
+        declared = set(map(key_of, known_tables(""))) - {VARIANTS.name}
         titles = [title for title in titles if key_of(self.names[title]) not in declared and not self._is_help(title)]
         if table.name == PROFILES.name:
             return self._with_profiles(titles, found)

@@ -7,6 +7,7 @@ from engine.case.case import Case, Sheet, column_letter, name_of
 from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Table
 from engine.case.matches import for_new_workbook
 from engine.case.parsing import range_in_words
+from engine.case.variants import VARIANTS
 from engine.files.cells import SheetCells
 from engine.io.xlsx.layout import known_settings, known_tables
 from engine.io.xlsx.writer import ACCENT, EXCEL_ROWS, MUTED, RULE, Worksheet, Writer, width_for
@@ -135,7 +136,7 @@ def _write_help(writer: Writer, study: Study) -> None:
     writer.put(page, 0, 0, study.title, writer.title)
     writer.put_paragraph(page, 1, len(widths) - 1, sum(widths), _HOW_TO, writer.wrapped)
     row = 3
-    for table in study.tables:
+    for table in (*study.tables, VARIANTS):
         is_settings = table is SETTINGS
         writer.put(page, row, 0, table.name, writer.style(bold=True, font_size=13, font_color=ACCENT))
         writer.put(page, row + 1, 0, table.help, writer.note)
