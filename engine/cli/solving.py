@@ -2,9 +2,8 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from engine.case.case import Case
 from engine.case.problems import CaseError, listed
@@ -26,8 +25,6 @@ from engine.studies.study import Findings
 from engine.studies.variants.checking import variant_warnings
 from engine.workflows.run import analysis_named, check, run_analysis, run_case
 
-T = TypeVar("T", Result, Findings)
-
 
 def solve(arguments: Namespace) -> CommandOutput:
     case = load(arguments.case, arguments.set, arguments.variant)
@@ -41,9 +38,7 @@ def solve(arguments: Namespace) -> CommandOutput:
         outcome = CommandOutput(exit_of([result]), result_lines(result), result_data(result), notes)
         # With no schedule, only a report asked for by name is written, so that an earlier good one stays.
         if target and (result.solved or arguments.out):
-            from engine.io.report.writing import write_report
-
-            _save(write_report, result, target, outcome, arguments.json)
+            _save(result, target, outcome, arguments.json)
     return outcome
 
 
@@ -114,16 +109,16 @@ def _report(findings: Findings, outcome: CommandOutput, target: Path | None, as_
         for note, names in runs_by_note.items()
     ]
     if target:
-        from engine.io.report.writing import write_findings
-
-        _save(write_findings, findings, target, outcome, as_json)
+        _save(findings, target, outcome, as_json)
     return outcome
 
 
-def _save(write: Callable[[T, Path], object], what: T, target: Path, outcome: CommandOutput, as_json: bool) -> None:
+def _save(what: Result | Findings, target: Path, outcome: CommandOutput, as_json: bool) -> None:
     """Write the report. If that fails, the result is still printed."""
+    from engine.io.publishing import publish
+
     try:
-        write(what, target)
+        publish(what, target)
     except CaseError as error:
         outcome.notes += problem_lines(error.problems)
         outcome.exit = outcome.exit or Exit.BAD_INPUT
