@@ -44,6 +44,9 @@ class Point:
     """By row: the rise of the objective for each unit that the row's bound rises."""
     violations: Vector
     """By row: how far outside its bounds it is."""
+    lower_duals: Vector
+    upper_duals: Vector
+    """By column: the fall of the objective for each unit that the bound is eased."""
 
 
 class _Evaluator:
@@ -99,4 +102,5 @@ class NonlinearProgram:
             raise Stopped
         activity = np.asarray(compiled.constraints(x[used]))
         violations = np.maximum(np.maximum(compiled.g_l - activity, activity - compiled.g_u), 0)
-        return Point(converged, x, float(info["obj_val"]), -np.asarray(info["mult_g"]), violations)
+        at_bounds = (np.pad(info[name], (0, len(x) - compiled.n)) for name in ("mult_x_L", "mult_x_U"))
+        return Point(converged, x, float(info["obj_val"]), -np.asarray(info["mult_g"]), violations, *at_bounds)

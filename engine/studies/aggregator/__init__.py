@@ -10,6 +10,8 @@ from engine.studies.aggregator.options import BudgetOptions, HouseholdOptions, R
 from engine.studies.aggregator.outputs import FIGURES, RESULTS
 from engine.studies.previews import profiles, tariffs
 from engine.studies.study import Analysis, Chart, Findings, NoOptions, Preview, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
 
 
 def _solve(inputs: AggregatorInputs, control: Control) -> Result:
@@ -22,6 +24,12 @@ def _whole_model(inputs: AggregatorInputs, clock: Clock) -> WholeModel:
     from engine.studies.aggregator.export import whole_model
 
     return whole_model(inputs, clock)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.aggregator.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: AggregatorInputs, result: Result) -> list[str]:
@@ -64,7 +72,7 @@ AGGREGATOR = Study(
     verify=_verify,
     model=_whole_model,
     figures=FIGURES,
-    results=RESULTS,
+    results=(*RESULTS, LIMIT_VALUES),
     charts=(
         Chart("load", "Load", charts.load),
         Chart("resources", "Resources", charts.resources),
@@ -74,6 +82,7 @@ AGGREGATOR = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     analyses=(
         Analysis(
             "budget_curves",

@@ -1,6 +1,7 @@
 """A plan as result tables, and back again."""
 
-from dataclasses import astuple
+from copy import copy
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from engine.studies.aggregator.accounts import CASH, Accounts
 from engine.studies.aggregator.homes import Home, Uncertainty, homes_of
 from engine.studies.aggregator.inputs import AggregatorInputs
 from engine.studies.aggregator.outputs import ADJUSTED, SCHEDULED
-from engine.studies.tabulate import long_table
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
+from engine.studies.tabulate import listed_table, long_table
 
 _LEAST_DRAWS = 10
 """These are tried even if the time is up."""
+_EASED = 1e-3
 
 
 def add_tables(result: Result, accounts: Accounts, clock: Clock) -> None:
@@ -51,6 +54,7 @@ def add_tables(result: Result, accounts: Accounts, clock: Clock) -> None:
         "schedule": long_table(outputs.SCHEDULE, axes, schedule),
         "rules": rules[has_rule.repeat(len(accounts.outputs))].reset_index(drop=True),
         "outcomes": long_table(outputs.OUTCOMES, axes, drawn),
+        LIMIT_VALUES.name: listed_table(LIMIT_VALUES, _limit_values(accounts, worst.guarantee)),
     }
     figures = {name: accounts.total(values) for name, values in earnings.items()}
     reduced = forecast["curtailed"] + plan["shifted"]
@@ -73,6 +77,22 @@ def add_tables(result: Result, accounts: Accounts, clock: Clock) -> None:
     if len(sampled) < settings.draws:
         message = f"There was time for only {len(sampled):,} of the {settings.draws:,} draws. Raise time_limit_s."
         result.problems.append(Problem(message, result.case.setting_place("draws"), "warning"))
+
+
+def _limit_values(accounts: Accounts, guarantee: float) -> list[tuple[object, ...]]:
+    """What the same plan would guarantee if a little less could go wrong."""
+    feared, settings, kept = accounts.uncertainty, accounts.settings, 1 - _EASED
+    eased = {
+        "budget": replace(feared, price_budget=kept * feared.price_budget, pv_budget_each=kept * feared.pv_budget_each),
+        "price_deviation": replace(feared, settings=replace(settings, price_deviation=kept * settings.price_deviation)),
+    }
+    rows: list[tuple[object, ...]] = []
+    for name, uncertainty in eased.items():
+        if size := getattr(settings, name):
+            calmer = copy(accounts)
+            calmer.uncertainty = uncertainty
+            rows.append(("settings", "", name, size, (calmer.worst().guarantee - guarantee) / (size * _EASED)))
+    return rows
 
 
 def _charging_at_once(home: Home, dt: float) -> Series:

@@ -17,6 +17,8 @@ from engine.studies.battery_bidding.options import (
 from engine.studies.battery_bidding.outputs import FIGURES, RESULTS
 from engine.studies.previews import profiles
 from engine.studies.study import Analysis, Chart, Findings, Opener, Preview, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
 
 
 def _solve(inputs: BiddingInputs, control: Control) -> Result:
@@ -29,6 +31,12 @@ def _whole_model(inputs: BiddingInputs, clock: Clock) -> WholeModel:
     from engine.studies.battery_bidding.export import whole_model
 
     return whole_model(inputs, clock)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.battery_bidding.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: BiddingInputs, result: Result) -> list[str]:
@@ -102,7 +110,7 @@ BATTERY_BIDDING = Study(
     verify=_verify,
     model=_whole_model,
     figures=FIGURES,
-    results=RESULTS,
+    results=(*RESULTS, LIMIT_VALUES),
     charts=(
         Chart("energy_bids", "Energy bids", charts.energy_bids),
         Chart("storage", "State of charge", charts.state_of_charge),
@@ -112,6 +120,7 @@ BATTERY_BIDDING = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     analyses=(SURFACE, BACK_TEST, MARKET_PRICES, CHAIN),
     previews=(Preview("profiles", profiles),),
 )

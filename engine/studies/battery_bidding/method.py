@@ -1,6 +1,6 @@
 """Price takers do not affect each other, so each battery is solved by itself."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,11 +20,14 @@ from engine.solving.reporting import plain_note, progress_of, result_of
 from engine.studies.allowance import search_clock
 from engine.studies.battery_bidding.checks import missing_prices
 from engine.studies.battery_bidding.inputs import Bidder, BiddingInputs, BiddingSettings, Budgets, budgets_of
+from engine.studies.battery_bidding.limit_values import limit_values
 from engine.studies.battery_bidding.model import EXACT, BiddingModel
 from engine.studies.battery_bidding.outputs import FIGURES, RESULTS
 from engine.studies.battery_bidding.results import BatteryBids, columns_of, resting
 from engine.studies.battery_bidding.size import size_of
-from engine.studies.tabulate import Columns, long_table
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
+from engine.studies.synopsis.trials import MOST_PERIODS, LimitValue
+from engine.studies.tabulate import Columns, listed_table, long_table
 
 _MANY = 20
 """With fewer batteries, starting other processes takes longer than it saves."""
@@ -37,6 +40,7 @@ class _Plan:
     outcome: MipResult
     columns: dict[str, Columns]
     plain: bool = False
+    limit_values: Sequence[LimitValue] = ()
 
 
 def require_prices(inputs: BiddingInputs) -> None:
@@ -71,6 +75,8 @@ def solve(inputs: BiddingInputs, control: Control) -> Result:
             each = [plan.columns[table.name] for plan in plans]
             columns = {name: np.array([one[name] for one in each]) for name in each[0]}
             result.tables[table.name] = long_table(table, {**axes}, columns)
+        listed = [row for plan in plans for row in plan.limit_values if all(each.limit_values for each in plans)]
+        result.tables[LIMIT_VALUES.name] = listed_table(LIMIT_VALUES, listed)
         result.figures = {figure.name: float(result.table("profits")[figure.name].sum()) for figure in FIGURES}
     return result
 
@@ -94,7 +100,7 @@ def conflicts_of(
 
 def _plans(inputs: BiddingInputs, gap: float, control: Control, clock: Clock) -> list[_Plan]:
     batteries, count = inputs.batteries, len(inputs.batteries)
-    plan = partial(_plan, inputs.settings, inputs.periods, gap, clock.ends_at)
+    plan = partial(_plan, inputs.settings, inputs.periods, gap, clock.ends_at, count * inputs.periods <= MOST_PERIODS)
     timed = replace(control, cancelled=clock.expired)
     done = parallel_map(plan, batteries, timed, "Bidding") if count >= _MANY else [Unfinished("")] * count
 
@@ -112,6 +118,7 @@ def _plan(
     periods: int,
     gap: float,
     ends_at: float,
+    values_limits: bool,
     battery: Bidder,
     control: Control,
     share: float = 1.0,
@@ -119,7 +126,7 @@ def _plan(
     """Once it has bids of its own, it searches for no more than its `share` of the time that is left."""
     clock = Clock.until(control.cancelled, ends_at)
     budgets, phase = budgets_of(settings), f"Bidding for {battery.name}"
-    outcome, bids = MipResult(None, -np.inf), None
+    outcome, bids, values = MipResult(None, -np.inf), None, list[LimitValue]()
     if not clock.expired():
         control.on_progress(Progress(phase))
         turn = clock.share(share)
@@ -136,13 +143,15 @@ def _plan(
             model = model_of(battery, settings, periods, clock)
             outcome = search_bids(model, budgets, gap, replace(clock, cancelled=stop), report)
             bids = outcome.best and BatteryBids.of(model, outcome.best.x)
+            if outcome.best and values_limits:
+                values = limit_values(model, outcome.best.x, settings, turn)
     if not bids and not outcome.infeasible:
         bids = BatteryBids.plain(battery, settings.period_hours, periods)
     if not bids:
         return _Plan(outcome, {})
     columns = columns_of(bids, budgets)
     loss = -float(columns["profits"]["guaranteed_profit"])
-    return _Plan(MipResult(Solution(np.empty(0), loss), min(outcome.bound, loss)), columns, not outcome.best)
+    return _Plan(MipResult(Solution(np.empty(0), loss), min(outcome.bound, loss)), columns, not outcome.best, values)
 
 
 def search_bids(

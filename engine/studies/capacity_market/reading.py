@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from engine.case.case import name_of
 from engine.case.problems import listed
 from engine.result import Result
 from engine.studies.capacity_market.outputs import AREAS, PRICES
@@ -50,15 +49,15 @@ def _happened(result: Result) -> Iterator[Sentence]:
 
 
 def _easings(result: Result) -> Iterator[Easing]:
-    transfer = "cetl_mw" if name_of(result.case.setting("import_limit")).lower() == "cetl" else "ceto_mw"
+    """Each links to the area's whole row, since one cell, such as its CETO, moves several of its limits."""
     for row in result.table(PRICES.name).merge(result.table(AREAS.name)).to_dict("records"):
-        for kind, price, size, column in (
-            (_IMPORTS, "import_adder", "import_limit_mw", transfer),
-            (_FLOOR, "floor_price", "floor_mw", "reliability_requirement_mw"),
-            (_GAP, "gap_price", "gap_mw", "cetl_mw"),
+        for kind, price, size in (
+            (_IMPORTS, "import_adder", "import_limit_mw"),
+            (_FLOOR, "floor_price", "floor_mw"),
+            (_GAP, "gap_price", "gap_mw"),
         ):
             if row[price] > 0:
-                place = place_of(result.case, "areas", row["area"], column)
+                place = place_of(result.case, "areas", row["area"], "")
                 yield kind.easing(row["area"], row[size], row[price], place, source=Source.of(PRICES))
 
 

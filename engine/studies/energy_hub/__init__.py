@@ -13,6 +13,8 @@ from engine.studies.energy_hub.options import LINE_LIMITS_TITLE, UNCERTAINTY_TIT
 from engine.studies.energy_hub.outputs import FIGURES, RESULTS
 from engine.studies.previews import PREVIEWS
 from engine.studies.study import Analysis, Chart, Findings, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
 
 
 def _check(inputs: HubInputs) -> Iterator[Problem]:
@@ -37,6 +39,12 @@ def _whole_model(inputs: HubInputs, clock: Clock) -> WholeModel:
     from engine.studies.energy_hub.export import whole_model
 
     return whole_model(inputs, clock)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.energy_hub.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: HubInputs, result: Result) -> list[str]:
@@ -83,7 +91,7 @@ ENERGY_HUB = Study(
     verify=_verify,
     model=_whole_model,
     figures=FIGURES,
-    results=RESULTS,
+    results=(*RESULTS, LIMIT_VALUES),
     charts=(
         Chart("lmp", "LMP", charts.lmp),
         Chart("bids", "Bids", charts.bids),
@@ -94,6 +102,7 @@ ENERGY_HUB = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     network_map=digest.network_map,
     analyses=(UNCERTAINTY, LINE_LIMITS),
     previews=tuple(preview for preview in PREVIEWS if preview.sheet not in ("chp_regions", "heat_loads")),

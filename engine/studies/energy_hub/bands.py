@@ -60,7 +60,7 @@ class _Estimate:
 def _solve_at(inputs: HubInputs, factors: Array, control: Control) -> _Point | Unfinished:
     inputs = at_outcome(inputs, factors)
     try:
-        result = solve(inputs, control)
+        result = solve(inputs, control, values_limits=False)
     except CaseError as error:
         return Unfinished(str(error))
     if not result.solved:

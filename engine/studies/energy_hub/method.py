@@ -18,17 +18,20 @@ from engine.solving.reporting import nothing_found, progress_of, result_of, why_
 from engine.studies.allowance import search_clock
 from engine.studies.energy_hub.cautions import CENT, beyond_price_limits, held_by_the_market, tied_plans
 from engine.studies.energy_hub.inputs import PRICE_TAKER, HubInputs
+from engine.studies.energy_hub.limit_values import limit_values
 from engine.studies.energy_hub.market import Market
 from engine.studies.energy_hub.model import HubModel
 from engine.studies.energy_hub.results import HubPlan, schedule_of
 from engine.studies.energy_hub.size import size_of
 from engine.studies.energy_hub.steps import EDGE_MW, Step, price_at, trace, within
 from engine.studies.energy_hub.ties import EXACT, TiedPlans
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
+from engine.studies.tabulate import listed_table
 
 _NEARBY_MW = 0.01
 
 
-def solve(inputs: HubInputs, control: Control) -> Result:
+def solve(inputs: HubInputs, control: Control, values_limits: bool = True) -> Result:
     clock = search_clock(inputs, control, size_of(inputs))
     control.on_progress(Progress("Clearing the market without the hub"))
     try:
@@ -36,9 +39,14 @@ def solve(inputs: HubInputs, control: Control) -> Result:
         if (reach := reach_of(inputs, market, clock)) is None:
             problems = explain(market.m, market.program, inputs, clock)
             return Result(inputs.case, "infeasible", message=INFEASIBLE, problems=problems)
-        return Bidding(inputs, market, *reach, control, clock).result()
+        bidding = Bidding(inputs, market, *reach, control, clock)
+        result = bidding.result()
     except Stopped:
         return nothing_found(inputs.case, clock)
+    if bidding.planned and values_limits:
+        values = limit_values(inputs, result, *bidding.planned, clock)
+        result.tables[LIMIT_VALUES.name] = listed_table(LIMIT_VALUES, values)
+    return result
 
 
 def reach_of(inputs: HubInputs, market: Market, clock: Clock) -> tuple[Series, Series] | None:
@@ -67,6 +75,8 @@ class Bidding:
 
         self.steps: list[list[Step]] = []
         """Empty until they have been traced."""
+        self.planned: tuple[HubModel, Vector] | None = None
+        """The first plan that was settled, which for a price taker is the one on the prices that it expects."""
 
     def traced(self, low: Series, high: Series, clock: Clock) -> list[list[Step]]:
         """The steps between two quantities. A hub that the market needs is paid its limit for just what is needed."""
@@ -191,6 +201,7 @@ class Bidding:
 
     def _settled(self, result: Result, model: HubModel, x: Vector) -> Result:
         self.control.on_progress(Progress("Clearing the market with the hub's bids"))
+        self.planned = self.planned or (model, x)
         quantity = np.clip(model.quantity(x), self.least, self.most)
         price = np.array([price_at(steps, mw) for steps, mw in zip(self.steps, quantity.tolist(), strict=True)])
         plan = HubPlan(model.equipment, x, quantity, price, self.steps, self.lmp_without_hub)

@@ -9,6 +9,8 @@ from engine.studies.reactive_market import capability, charts, digest, network_m
 from engine.studies.reactive_market.inputs import ReactiveInputs
 from engine.studies.reactive_market.outputs import FIGURES, RESULTS
 from engine.studies.study import Chart, Preview, Study
+from engine.studies.synopsis.declaration import Reading
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
 
 
 def _check(inputs: ReactiveInputs) -> Iterator[Problem]:
@@ -29,6 +31,12 @@ def _solve(inputs: ReactiveInputs, control: Control) -> Result:
     return solve(inputs, control)
 
 
+def _reading(result: Result) -> Reading:
+    from engine.studies.reactive_market.reading import reading
+
+    return reading(result)
+
+
 def _verify(inputs: ReactiveInputs, result: Result) -> list[str]:
     from engine.studies.reactive_market.verifier import verify
 
@@ -44,7 +52,7 @@ REACTIVE_MARKET = Study(
     solve=_solve,
     verify=_verify,
     figures=FIGURES,
-    results=RESULTS,
+    results=(*RESULTS, LIMIT_VALUES),
     charts=(
         Chart("prices", "Prices", charts.prices),
         Chart("voltages", "Voltages", charts.voltages),
@@ -57,6 +65,7 @@ REACTIVE_MARKET = Study(
     own_solver="AC power flow is not linear, so this study is always solved by the nonlinear solver POUNCE.",
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     network_map=network_map.network_map,
     previews=(Preview("units", capability.preview),),
 )

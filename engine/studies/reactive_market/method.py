@@ -62,7 +62,7 @@ def _least_cost(period: Period, control: Control) -> Operation | Failure | Unfin
         model = AcModel(period, production_cost, clock)
         for strategy in ("monotone", "adaptive"):
             if (operation := model.solve(*model.bounds(), clock, mu_strategy=strategy, max_iter=500)).balanced:
-                return operation
+                return model.valued(operation)
         return diagnose(period, clock)
     except Stopped:
         return STOPPED

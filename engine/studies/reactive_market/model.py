@@ -5,8 +5,8 @@ of reactive power, held at 0 unless a solve is elastic: then a choice that canno
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +42,8 @@ class Operation:
     """By line in service: the power that enters at from_bus, and at to_bus."""
     point: Point
     balanced: bool
+    worths: Mapping[tuple[str, str, str, float], float] = field(default_factory=dict)
+    """By sheet, name, column and the limit there: the fall of the objective for each unit that it is eased."""
 
 
 class _Branch(NamedTuple):
@@ -176,6 +178,23 @@ class AcModel:
         flows = [(p + 1j * q) * base for p, q in ends]
         imbalance = self._by_bus(imbalance) * base
         return Operation(voltage, angle, output, marginal, imbalance, mismatch, flows, point, balanced)
+
+    def valued(self, operation: Operation) -> Operation:
+        """With the worths of the lines' ratings, the buses' voltage limits and the units' reactive ranges."""
+        period, point, base = self.period, operation.point, self.period.base_mva
+        limits: list[tuple[Any, str, float]] = []
+        for k, line in enumerate(period.lines):
+            if line.limit_mw is not None:
+                duals = point.duals[self.program.rows(self.m.rating[k, end] for end in ENDS)]
+                limits.append((line, "limit_mw", -duals.sum() * 2 * line.limit_mw / base**2))
+        for duals, side in ((point.lower_duals, "min"), (point.upper_duals, "max")):
+            buses = zip(self._live, duals[self._v], strict=True)
+            limits += [(period.buses[i], f"{side}_voltage_pu", dual) for i, dual in buses]
+            limits += [
+                (unit, f"{side}_mvar", dual / base) for unit, dual in zip(period.units, duals[self.q], strict=True)
+            ]
+        worths = {(row.sheet, row.name, column, getattr(row, column)): float(dual) for row, column, dual in limits}
+        return replace(operation, worths=worths)
 
     def _by_bus(self, pairs: Array) -> Array:
         values = np.zeros(len(self.period.buses), dtype=complex)

@@ -1,5 +1,6 @@
 """Solved periods as the study's result tables and figures."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,7 +12,8 @@ from engine.studies.reactive_market.model import Operation
 from engine.studies.reactive_market.outputs import SERVICES
 from engine.studies.reactive_market.periods import Array, Period, stages_of
 from engine.studies.reactive_market.settlement import Bids
-from engine.studies.tabulate import Columns, long_table
+from engine.studies.synopsis.limit_kinds import LIMIT_VALUES
+from engine.studies.tabulate import Columns, listed_table, long_table
 
 
 def result_of(
@@ -28,6 +30,12 @@ def result_of(
         each = [getattr(part, table.name) for part in parts]
         columns = {name: _by_stage([part[name] for part in each], len(stages)) for name in each[0]}
         tables[table.name] = long_table(table, axes, columns)
+    worths: dict[tuple[str, str, str, float], float] = defaultdict(float)
+    for operation in operations[: inputs.periods]:
+        for limit, worth in operation.worths.items():
+            worths[limit] += inputs.settings.period_hours * worth
+    listed = [(*limit, round(max(worth, 0.0), 3)) for limit, worth in worths.items()]
+    tables[LIMIT_VALUES.name] = listed_table(LIMIT_VALUES, listed)
 
     result = Result(inputs.case, "feasible", message=message, stages=stages, tables=tables)
     market = result.table("market", outputs.DAY_AHEAD)

@@ -9,6 +9,7 @@ from engine.studies.self_schedule.inputs import ScheduleInputs
 from engine.studies.self_schedule.options import BACK_TEST_TITLE, ROBUSTNESS_TITLE, MethodTestOptions, RobustnessOptions
 from engine.studies.self_schedule.outputs import FIGURES, RESULTS
 from engine.studies.study import Analysis, Chart, Findings, Study, WholeModel
+from engine.studies.synopsis.declaration import Reading
 
 
 def _solve(inputs: ScheduleInputs, control: Control) -> Result:
@@ -21,6 +22,12 @@ def _whole_model(inputs: ScheduleInputs, clock: Clock) -> WholeModel:
     from engine.studies.self_schedule.export import whole_model
 
     return whole_model(inputs, clock)
+
+
+def _reading(result: Result) -> Reading:
+    from engine.studies.self_schedule.reading import reading
+
+    return reading(result)
 
 
 def _verify(inputs: ScheduleInputs, result: Result) -> list[str]:
@@ -75,5 +82,6 @@ SELF_SCHEDULE = Study(
     ),
     json=digest.json_keys,
     digest=digest.digest,
+    reading=_reading,
     analyses=(BACK_TEST, ROBUSTNESS),
 )

@@ -84,7 +84,8 @@ def _limits(reading: Reading, easings: Sequence[Easing]) -> Iterator[Sentence]:
     if easings:
         which = "These are marginal values" if easings[1:] else "This is a marginal value"
         over, held = "" if reading.per else " over the whole run", reading.held and f", with {reading.held} unchanged"
-        yield say(f"{which}{over}{held}. A larger easing may be worth less for each unit.")
+        ranked = " They are ranked by the worth of 1% of each limit." if easings[1:] else ""
+        yield say(f"{which}{over}{held}. Easing gains less once another limit binds.{ranked}")
     elif reading.unconstrained:
         yield say(reading.unconstrained)
     if reading.untold:

@@ -53,20 +53,28 @@ LIMIT_VALUES = ResultTable(
         Quantity("worth", "Worth of one unit", "$"),
     ),
 )
-NOT_VALUED = (
-    "No limits were valued: the case is too large or the time ran out, or this report is from an earlier release."
-)
 
 
 def place_of(case: Case, sheet: str, name: str, column: str) -> Place | None:
+    if sheet == "settings":
+        return case.setting_place(column)
     names = [name_of(cell) for cell in case.sheet(sheet).column("name")]
     return case.place(sheet, names.index(name), column) if name in names else None
 
 
-def listed_easings(result: Result, kinds: Mapping[tuple[str, str], LimitKind]) -> Iterator[Easing]:
-    """From the table LIMIT_VALUES, which a report of an earlier release lacks. `kinds` is by sheet and column."""
-    if LIMIT_VALUES.name in result.tables:
-        for sheet, item, column, size, worth in result.table(LIMIT_VALUES.name).itertuples(index=False):
-            if kind := kinds.get((sheet, column)):
-                place = place_of(result.case, sheet, item, column)
-                yield kind.easing(item, size, worth, place, source=Source.of(LIMIT_VALUES, item=item))
+def listed_easings(result: Result, kinds: Mapping[str, LimitKind]) -> Iterator[Easing]:
+    """From the table LIMIT_VALUES, which a report of an earlier release lacks. `kinds` is by column."""
+    for row in result.table(LIMIT_VALUES.name).to_dict("records") if LIMIT_VALUES.name in result.tables else ():
+        if row["worth"] > 0 and (kind := kinds.get(row["column"])):
+            place = place_of(result.case, row["sheet"], row["item"], row["column"])
+            source = Source.of(LIMIT_VALUES, item=row["item"])
+            yield kind.easing(row["item"], row["size"], row["worth"], place, source=source)
+
+
+def unless_listed(result: Result, words: str) -> str:
+    """What to say of no easings: these words, if the solve did look for some."""
+    if LIMIT_VALUES.name not in result.tables:
+        return "This report is from an earlier release, which did not value the limits. Solve it again to see them."
+    return (
+        words if len(result.table(LIMIT_VALUES.name)) else "The case was too large, or time too short, to value limits."
+    )
