@@ -80,7 +80,8 @@ def install(extra: str) -> None:
         if not succeeds(*pip):
             sys.exit(
                 "The installation failed; pip's reason is above. Check the internet connection and the free disk "
-                "space, and try again. If this Python is very new, try the release before it."
+                "space, and try again. If this Python is very new, try the release before it. On Windows, a path may "
+                "have been too long: move this folder nearer to the top of its drive."
             )
     stamp.write_text(" ".join([*(done or [wanted]), extra]), encoding="utf-8")
 

@@ -3,8 +3,11 @@
 import multiprocessing
 import sys
 
+from engine.parallel.streams import supply_streams
+
 if __name__ == "__main__":
-    multiprocessing.freeze_support()
+    supply_streams()
+    multiprocessing.freeze_support()  # A frozen application's child ends here, once its work is done.
 
     from gui.startup import main
 

@@ -1,5 +1,6 @@
 """The terminal: streams that cannot fail, strict JSON, progress and Ctrl+C."""
 
+import codecs
 import io
 import json
 import math
@@ -16,26 +17,34 @@ from typing import Any, TextIO
 
 from engine.cli.outcome import CommandOutput
 from engine.control import Control, Progress
+from engine.parallel.streams import supply_streams
 from engine.version import __version__
 
 _SECONDS_BETWEEN_LINES = 1.0
+_SIGNS = str.maketrans({"→": "->", "…": "...", "±": "+/-", "²": "^2", "³": "^3", "€": "EUR", "£": "GBP"})
 
 
 def prepare() -> None:
     """Make printing safe where a code page lacks a character, and in a windowed program that has no streams."""
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name)
-        if stream is None:
-            setattr(sys, name, io.StringIO())
-        elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    supply_streams()
+    codecs.register_error("switchyard", _spelt)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="switchyard")
+
+
+def _spelt(error: UnicodeError) -> tuple[str, int]:
+    """A sign in plain characters, and a letter as its number, by which two names can still be told apart."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end].translate(_SIGNS)
+    return lacking.encode("ascii", "backslashreplace").decode(), error.end
 
 
 @contextmanager
 def stdout_reserved() -> Iterator[None]:
     """Send to standard error whatever a library, a solver's C code or a child process prints meanwhile."""
     with ExitStack() as stack:
-        with suppress(OSError):  # A windowed program has no descriptors.
+        with suppress(OSError):  # A descriptor may have been closed.
             saved = os.dup(1)
             stack.callback(os.close, saved)
             stack.callback(os.dup2, saved, 1)

@@ -71,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
     for each in (solve, check, convert, variants, sweep, analyse, export):
         repeated(each, "--set", "a setting (mip_gap=1e-4), a cell (lines.DE.limit_mw=200) or an importer's option")
     for each in (solve, variants, sweep, analyse):
-        each.add_argument("--out", type=Path, metavar="REPORT.xlsx", help="where to write the report")
+        each.add_argument("--out", type=Path, metavar="FILE", help="an .xlsx for the report, or a .pdf for a brief")
     for each in (solve, check, variants, sweep, analyse, export):
         each.add_argument("--json", action="store_true", help="print the outcome as JSON on standard output")
     for each in (variants, sweep, analyse):

@@ -115,7 +115,7 @@ def _report(findings: Findings, outcome: CommandOutput, target: Path | None, as_
 
 def _save(what: Result | Findings, target: Path, outcome: CommandOutput, as_json: bool) -> None:
     """Write the report. If that fails, the result is still printed."""
-    from engine.io.publishing import publish
+    from engine.io.publishing import is_brief, publish
 
     try:
         publish(what, target)
@@ -125,4 +125,5 @@ def _save(what: Result | Findings, target: Path, outcome: CommandOutput, as_json
         for entry in outcome.data if isinstance(outcome.data, list) else [outcome.data]:
             entry["problems"] += problem_data(error.problems)
     else:
-        (outcome.notes if as_json else outcome.lines).append(f"The report is in {target.absolute()}")
+        kind = "brief" if is_brief(target) else "report"
+        (outcome.notes if as_json else outcome.lines).append(f"The {kind} is in {target.absolute()}")

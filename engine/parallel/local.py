@@ -62,9 +62,13 @@ class LocalPool:
     def collect(self, timeout: float) -> list[tuple[Batch, Reply | None]]:
         by_pipe: dict[Any, _Worker] = {worker.pipe: worker for worker in self._workers}
         ended = []
-        for worker in map(by_pipe.__getitem__, wait(by_pipe, timeout)):
+        heard = [by_pipe[pipe] for pipe in wait(by_pipe, timeout)]
+        unstarted = [worker for worker in self._workers if not (worker.ready or worker.alive or worker in heard)]
+        for worker in (*heard, *unstarted):
             reply: Reply | None = None
             try:
+                if worker in unstarted:
+                    raise EOFError
                 reply = worker.pipe.recv()
             except (EOFError, OSError):
                 self._failed_starts += not worker.ready

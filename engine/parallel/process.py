@@ -1,5 +1,6 @@
 """The one way to start, watch and end a child process, for the parallel map and for the window."""
 
+import ctypes
 import multiprocessing
 import os
 import signal
@@ -13,6 +14,8 @@ from typing import Any
 
 import psutil
 
+from engine.parallel.streams import supply_streams
+
 SPAWN = multiprocessing.get_context("spawn")
 
 _starting = threading.Lock()
@@ -23,6 +26,9 @@ class Child:
 
     The child leaves Ctrl+C to its parent, and ends with all that it started when the parent ends, even if that was
     killed. It does not run the parent's script again, so a script needs no `if __name__ == "__main__"`.
+
+    On Windows the pipe does not break if the child dies before it has taken up its end. So send it nothing until it has
+    spoken, and watch `alive` meanwhile.
     """
 
     def __init__(self, serve: Callable[..., None], *arguments: object) -> None:
@@ -54,6 +60,7 @@ class Child:
 
 def _run(serve: Callable[..., None], pipe: Any, *arguments: object) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    supply_streams()
     threading.Thread(target=_end_with_parent, daemon=True).start()
     serve(pipe, *arguments)
 
@@ -90,7 +97,12 @@ def _script_hidden() -> Iterator[None]:
 def _interrupts_held() -> Iterator[None]:
     """A child started here inherits a blocked Ctrl+C, which covers the time before it can ignore it."""
     if sys.platform == "win32":
-        yield
+        ignore = ctypes.windll.kernel32.SetConsoleCtrlHandler
+        ignore(None, True)
+        try:
+            yield
+        finally:
+            ignore(None, False)
     else:
         resource_tracker.ensure_running()  # Starting it later would lift the block.
         before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})

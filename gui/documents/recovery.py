@@ -12,7 +12,8 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from engine.case.case import Case
 from engine.case.problems import CaseError
-from engine.files.disk import write_atomically
+from engine.files.disk import remove, write_atomically
+from engine.files.windows import patiently
 from gui.documents.document import Document
 
 PAUSE_MS = 500
@@ -55,11 +56,11 @@ class Recovery(QObject):
     def restore(self, copy: Path, unsaved: Unsaved) -> None:
         self._document.load(unsaved.case, unsaved.path, modified=True)
         with suppress(OSError):
-            copy.replace(self._copy)
+            patiently(lambda: copy.replace(self._copy))
 
     def discard(self, copy: Path) -> None:
         with suppress(OSError):
-            copy.unlink()
+            remove(copy)
 
     def close(self) -> None:
         """The user has saved the edits or let them go."""

@@ -10,7 +10,7 @@ from engine.control import Control
 
 
 def serve(pipe: Connection) -> None:
-    """Receive one task, run it, and send `(kind, value)` messages until `finished` or `failed`."""
+    """Say `ready`, receive one task, run it, and send `(kind, value)` messages until `finished` or `failed`."""
     stop, heard, sending = threading.Event(), threading.Event(), threading.Lock()
 
     def send(kind: str, value: object = None) -> None:
@@ -24,6 +24,7 @@ def serve(pipe: Connection) -> None:
         return stop.is_set()
 
     try:
+        send("ready")
         function, arguments, scheduler = pipe.recv()
         threading.Thread(target=_listen, args=(pipe, stop), daemon=True).start()
         control = Control(lambda step: send("progress", step), cancelled, lambda run: send("schedule", run), scheduler)

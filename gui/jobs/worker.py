@@ -88,7 +88,6 @@ class Job(QObject):
         """Starting a process and reading large results both block, so they have this thread."""
         try:
             self._child = Child(serve)
-            self._child.pipe.send((*self._task, self.scheduler))
             last = self._relay(self._child)
         except (EOFError, ConnectionError):
             last = None
@@ -104,9 +103,9 @@ class Job(QObject):
 
     def _relay(self, child: Child) -> tuple[str, object] | None:
         """Pass messages on and return the last, or None if the child ends without one."""
-        pipe, told = child.pipe, False
+        pipe, begun, told = child.pipe, False, False
         while not self._kill.is_set():
-            if self.stopping and not told:
+            if self.stopping and begun and not told:
                 told = True
                 with suppress(OSError):
                     pipe.send("stop")
@@ -114,7 +113,11 @@ class Job(QObject):
                 kind, value = pipe.recv()
                 if kind in ("finished", "failed"):
                     return kind, value
-                self._received.emit(kind, value)
+                if kind == "ready":
+                    pipe.send((*self._task, self.scheduler))
+                    begun = True
+                else:
+                    self._received.emit(kind, value)
             elif not child.alive and not pipe.poll():
                 break
         return None

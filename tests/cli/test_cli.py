@@ -68,7 +68,7 @@ def test_the_default_report_replaces_only_a_report(run, pjm5):
     [
         ("solve pjm5.xlsx --out ./pjm5.xlsx", "never overwritten"),
         ("solve pjm5.xlsx --out nowhere/r.xlsx", "does not exist"),
-        ("solve pjm5.xlsx --out r.pdf", "must end in .xlsx"),
+        ("solve pjm5.xlsx --out r.doc", "or in .pdf for a brief"),
         ("solve pjm5.xlsx --set mipgap=0", "Did you mean 'mip_gap'"),
         ("solve pjm5.xlsx --set mip_gap", "NAME=VALUE"),
         ("solve pjm5.xlsx --set mip_gap=nan", "mip_gap"),
@@ -203,7 +203,7 @@ def process(*words, **environment):
 def test_a_narrow_code_page_loses_no_message(pjm5):
     with process("-m", "gui", "check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
         out, err = command.communicate()
-    assert (command.returncode, err) == (2, b"") and r"\u0141ód\u017a\u2192" in out.decode("cp437")
+    assert (command.returncode, err) == (2, b"") and r"\u0141ód\u017a->" in out.decode("cp437")
 
 
 def interrupted(cue, *words):

@@ -27,6 +27,13 @@ def test_a_child_that_hears_stop_has_time_to_return_its_best(qtbot, monkeypatch)
     assert job._deadline.interval() == worker.WIND_UP_MS
 
 
+def test_a_child_that_dies_without_breaking_its_pipe_is_reported(qtbot, children_die_unheard):
+    job = Job(len, bytes(10_000_000))  # More than a pipe holds, so that sending it would wait for ever.
+    with qtbot.waitSignal(job.failed, timeout=LONG) as ended:
+        job.start()
+    assert "stopped without an answer" in ended.args[0][0].message
+
+
 @pytest.mark.slow
 def test_a_deaf_child_is_killed_with_all_that_it_started(qtbot, monkeypatch):
     monkeypatch.setattr(worker, "HEAR_MS", 10)

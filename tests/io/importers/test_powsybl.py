@@ -199,9 +199,12 @@ def test_cgmes_flows_agree_with_powsybl_s_own(tmp_path, opened):
     network = pypowsybl.network.load_from_string("plain.xiidm", re.sub("<iidm:(property|alias) .*", "", plain))
     (tmp_path / "folder").mkdir()
     network.save(tmp_path / "folder" / "model", "CGMES")
+    (tmp_path / "folder" / "._model_EQ.xml").write_bytes(b"\0\5\26\7 left by macOS")
     shutil.make_archive(tmp_path / "model", "zip", tmp_path / "folder")
     case = read_case(tmp_path / opened)
-    network = pypowsybl.network.load(tmp_path / "model.zip")
+    assert "._model" not in str(case.sheet("about").rows)
+    (tmp_path / "folder" / "._model_EQ.xml").unlink()
+    network = pypowsybl.network.load(shutil.make_archive(tmp_path / "model", "zip", tmp_path / "folder"))
     pypowsybl.loadflow.run_dc(network)
     units = named(case, "units")
     injections = [(units[unit.name]["bus"], -unit.p) for unit in network.get_generators().itertuples()]

@@ -74,6 +74,8 @@ def read_cgmes(path: Path, options: object) -> Case:
 
 def _profiles(name: str, content: bytes, depth: int = 0) -> dict[str, bytes]:
     """The XML files by name. Operators often zip each profile, and then the set."""
+    if name.rpartition("/")[2].startswith("._"):  # macOS keeps such a file of its own beside each of the user's.
+        return {}
     if name.lower().endswith(".xml"):
         return {name.rpartition("/")[2]: content}
     profiles: dict[str, bytes] = {}

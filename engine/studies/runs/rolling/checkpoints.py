@@ -15,6 +15,7 @@ from typing import Any
 import platformdirs
 
 from engine.case.case import Case
+from engine.files.windows import patiently
 from engine.studies.runs.rolling.joining import Draft, Step
 from engine.version import __version__
 
@@ -75,13 +76,14 @@ class Checkpoints:
                 file.write(hashlib.sha256(content).digest() + content)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(path)
+            patiently(lambda: partial.replace(path))
         except OSError as error:
             self.fault = f"{error.strerror}: {self._folder}"
 
     def clear(self) -> None:
         """Remove this run's windows, and those of runs that nobody came back to."""
-        shutil.rmtree(self._folder, ignore_errors=True)
+        with suppress(OSError):  # A window that stayed would be taken up by the next run.
+            patiently(lambda: shutil.rmtree(self._folder))
         with suppress(OSError):
             for folder in _runs().iterdir():
                 if time.time() - folder.stat().st_mtime > _KEPT_FOR_S:
