@@ -30,6 +30,11 @@ class Stretches:
     def span(self, index: int) -> tuple[int, int]:
         return int(self.edges[index]), int(self.edges[index + 1])
 
+    @property
+    def spans(self) -> Indexes:
+        """A row for each: its first period, and the one after its last."""
+        return np.column_stack([self.edges[:-1], self.edges[1:]])
+
     def holding(self, period: int) -> int:
         return int(np.clip(np.searchsorted(self.edges, period, "right") - 1, 0, len(self.names) - 1))
 

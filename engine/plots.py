@@ -65,6 +65,12 @@ class Axis:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
 
+def axis_of(label: str, sheet: str, names: Iterable[str]) -> Axis:
+    """An axis of the items that have these names in a sheet."""
+    names = tuple(names)
+    return Axis(label, names=names, items=items_in(sheet, names))
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     name: str
@@ -104,6 +110,8 @@ class Plot:
     """If the whole plot is about one."""
     source: Source | None = None
     """The window takes the series of a chosen item from here, if the plot leaves it out."""
+    related: tuple[Source, ...] = ()
+    """Further series of a chosen item that belong under this plot."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """The time axis that every chart by period shares, and result tables laid out along it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,6 +8,8 @@ import numpy as np
 
 from engine.case.case import Case, Cell, name_of
 from engine.case.inputs import Inputs
+from engine.case.periods import period_hours_of
+from engine.case.values import BadValue
 from engine.dates import Calendar, stamp_of
 from engine.plots import Axis, Item, Role, Style, Trace, Values
 
@@ -39,7 +41,7 @@ class Timeline:
         label = "Hour" if hours == 1 else f"Period of {length}"
         numbers = np.arange(1.0, periods + 1)
         names = _names(case.sheet("profiles").column("period"))
-        if not names or not all(names) or names == tuple(map(name_of, numbers.tolist())):
+        if len(names) != periods or not all(names) or names == tuple(map(name_of, numbers.tolist())):
             return Timeline(Axis(label, periods=range(1, periods + 1)), numbers)
         return Timeline(Axis(label, names=names, periods=range(periods)), numbers - 1)
 
@@ -61,6 +63,19 @@ class Timeline:
         if self.axis.calendar:
             return self.axis.names[index]
         return f"{self.axis.label.split()[0]} {self.axis.names[index] if self.axis.names else index + 1}"
+
+
+def timeline_of(case: Case, tables: "Iterable[pd.DataFrame]" = ()) -> Timeline | None:
+    """Without reading the whole case. None if the length of a period cannot be read.
+
+    A case with no profiles may take its periods from a history, and then only its result's tables show how many.
+    """
+    if (periods := len(case.sheet("profiles").rows)) <= 1:
+        periods = max((int(rows["period"].max()) for rows in tables if "period" in rows and len(rows)), default=1)
+    try:
+        return Timeline.over(case, periods, period_hours_of(case))
+    except BadValue:
+        return None
 
 
 def _names(cells: list[Cell]) -> tuple[str, ...]:

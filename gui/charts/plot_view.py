@@ -95,6 +95,20 @@ class PlotView(Exportable):
         self._describe_span()
         self._redraw()
 
+    def amend(self, plots: Sequence[Plot], when_empty: str = "") -> None:
+        """As `show_plots`, but a plot that is already drawn stays, and one over the same x keeps the zoom."""
+        if not (plots and len(plots) == len(self.plots) == len(self.panels)) or self._arrangement == "pairs":
+            self.show_plots(plots, when_empty)
+            return
+        self.plots = list(plots)
+        self._describe_span()
+        for index, (old, plot) in enumerate(zip(self.panels, plots, strict=True)):
+            if plot is not old.plot:
+                self._drop(old)
+                new = self._place(index)
+                if plot.x is old.plot.x and plot.x.periods and not plot.x.calendar:
+                    new.box.setXRange(*old.box.viewRange()[0], padding=0)
+
     @property
     def _calendar(self) -> Calendar | None:
         """The longest, where runs stand side by side."""
@@ -149,11 +163,14 @@ class PlotView(Exportable):
         for row in range(self._grid.rowCount()):
             self._grid.setRowStretch(row, 0)
         for panel in self.panels:
-            self._grid.removeWidget(panel)
-            panel.hide()
-            panel.deleteLater()
+            self._drop(panel)
         self.panels = []
         self._timer.start()
+
+    def _drop(self, panel: Panel) -> None:
+        self._grid.removeWidget(panel)
+        panel.hide()
+        panel.deleteLater()
 
     def _draw_next(self) -> None:
         if self.isVisible() and len(self.panels) < len(self.plots):
@@ -163,14 +180,17 @@ class PlotView(Exportable):
     def _add_panel(self) -> None:
         if not self.panels:
             self._columns = self._columns_wanted()
-        plot = self.plots[len(self.panels)]
+        self._place(len(self.panels))
+
+    def _place(self, index: int) -> Panel:
+        plot = self.plots[index]
         panel = Panel(plot, within(self._span, plot.x.calendar))
         panel.double_clicked.connect(self.double_clicked)
         panel.picked.connect(self.picked)
         panel.show_choice(self._choice)
         names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
         panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))
-        row, column = divmod(len(self.panels), self._columns)
+        row, column = divmod(index, self._columns)
         self._grid.addWidget(panel, row, column)
         leads = row == 0 and len(self.plots) == 2 * self._columns and self.plots[0].y != self.plots[-1].y
         self._grid.setRowStretch(row, 3 if leads and self._arrangement not in ("grid", "abreast") else 2)
@@ -179,11 +199,12 @@ class PlotView(Exportable):
         if self._arrangement == "pairs" and column:
             panel.share_scales(self.panels[-1])
         panel.show()
-        self.panels.append(panel)
+        self.panels[index : index + 1] = [panel]
         margin = max(each.margin_needed() for each in self.panels)
         for each in self.panels:
             each.set_margin(margin)
         panel.box.sigXRangeChanged.connect(self._follow_zoom)
+        return panel
 
     def _follow_zoom(self, box: object, x_range: tuple[float, float]) -> None:
         """Panels over the same x zoom together."""

@@ -110,7 +110,8 @@ def _column(plot: Plot, traces: Sequence[Trace], x: float) -> Readout | None:
             if plot.y.names and note:
                 lines.append((trace, note))
             else:
-                lines.append((trace, f"{trace.name}: {amount(plot.y, trace.y[index])}"))
+                whose = f" ({trace.point_items[index].name})" if trace.point_items else ""
+                lines.append((trace, f"{trace.name}{whose}: {amount(plot.y, trace.y[index])}"))
                 if note and x % 1 == 0.5:  # The edge of a period has no name on the axis.
                     heading = note
                 elif note:

@@ -1,10 +1,12 @@
 """The item and the period that are chosen, which all the views of a result share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 from PySide6.QtCore import QObject, Signal
 
 from engine.plots import Item
+
+_MOST_COMPARED = 4
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class Choice:
     table: str = ""
     column: str = ""
     """The result table and the column whose value was clicked, where that is known."""
+    recent: tuple[Item, ...] = field(default=(), compare=False)
+    """The last few items of its sheet that were chosen, itself among them. Charts keep them in view, to compare."""
 
 
 class Selection(QObject):
@@ -32,7 +36,9 @@ class Selection(QObject):
         item = picked.item or before.item
         source = picked if picked.table or item != before.item else before
         period = before.period if picked.period is None else picked.period
-        self.set(Choice(item, period, picked.stage or before.stage, source.table, source.column))
+        recent = tuple(each for each in before.recent if item and each.sheet == item.sheet)
+        recent = (*recent, item)[-_MOST_COMPARED:] if item and item not in recent else recent
+        self.set(Choice(item, period, picked.stage or before.stage, source.table, source.column, recent))
 
     def set(self, choice: Choice) -> None:
         if choice != self.choice:
@@ -40,4 +46,4 @@ class Selection(QObject):
             self.changed.emit(choice)
 
     def clear(self) -> None:
-        self.set(replace(Choice(), stage=self.choice.stage))
+        self.set(Choice(stage=self.choice.stage))

@@ -16,6 +16,8 @@ _NOTHING = "Click a chart, a table or the map to choose an item and a time in ev
 
 class ChoiceBar(QWidget):
     place_activated = Signal(object)
+    found = Signal(object)
+    """The Choice that the search made."""
 
     def __init__(self, selection: Selection) -> None:
         super().__init__()
@@ -76,7 +78,7 @@ class ChoiceBar(QWidget):
         found = [(title.casefold(), item) for title, item in self._found.items() if words in title.casefold()]
         if best := min(found, key=lambda each: (each[0] != words, each[1].name.casefold() != words), default=None):
             self.search.clear()
-            self._selection.pick(Choice(best[1]))
+            self.found.emit(Choice(best[1]))
             self._describe()
         else:
             self._say(f"Nothing in this run has '{self.search.text().strip()}' in its name.", "error")
@@ -90,7 +92,7 @@ class ChoiceBar(QWidget):
         item, period, time = self._selection.choice.item, self._selection.choice.period, self._timeline
         periods = len(time.x) if time else 0
         parts = [title_of(item)] if item else []
-        if timed := period is not None and periods > 1:
+        if timed := period is not None and periods > max(period, 1):
             assert time and period is not None
             parts.append(time.title(period))
             self.earlier.setEnabled(period > 0)

@@ -8,13 +8,17 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabBar, QToolB
 from engine.dates import Calendar
 from engine.plots import Plot
 from engine.result import Result
+from engine.studies.item_kinds import sheets_of
+from engine.studies.items import Items
 from engine.studies.long_run.heat_maps import Series, hour_by_day, items_of, series_in
 from engine.studies.long_run.sections import SECTIONS, Section, long_run_of, totals_stage
 from gui.charts.plot_view import PlotView
+from gui.charts.selection import Choice
 from gui.common.background import Latest
 from gui.common.text import label
 from gui.results.chart_tab import captioned
 from gui.results.frame_view import FrameView
+from gui.results.table_links import Links
 
 HEAT_MAP = "heat_map"
 _TITLES = {
@@ -42,6 +46,7 @@ def _heat_map(result: Result, stage: str, calendar: Calendar, series: Series, it
 class LongRunView(QWidget):
     day_opened = Signal(object)
     """The day's periods."""
+    picked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
@@ -49,6 +54,8 @@ class LongRunView(QWidget):
         self._names: list[str] = []
         self._series: list[Series] = []
         self._items: list[Item] = [()]
+        self._item: Item = ()
+        self._choice = Choice()
         self.section: Section | None = None
         self._work = Latest(self)
         self._work.done.connect(self._show)
@@ -60,13 +67,16 @@ class LongRunView(QWidget):
             box.setAccessibleName(name)
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setMinimumContentsLength(28)
-            box.activated.connect(self._select)
+        self.series.activated.connect(self._select)
+        self.item.activated.connect(self._choose_item)
         self.open_day, self._copy = QToolButton(), QToolButton()
         self.open_day.setText("Open this day")
         self.open_day.clicked.connect(self._open_current)
         self.help = label("", "muted", wrap=True)
         self.plots, self.table = PlotView("abreast"), FrameView()
         self.plots.double_clicked.connect(self._open_column)
+        self.plots.picked.connect(self.picked)
+        self.table.picked.connect(self.picked)
         self.table.activated.connect(self._open_row)
         self._copy.setText("Copy table")
         self._copy.clicked.connect(self.table.copy_all)
@@ -108,15 +118,47 @@ class LongRunView(QWidget):
             for name in names:
                 self.pages.addTab(_TITLES[name])
             self.pages.blockSignals(False)
+        self._follow_item()
         self._select()
+
+    def show_choice(self, choice: Choice) -> None:
+        is_new, self._choice = choice.item != self._choice.item, choice
+        self.plots.show_choice(choice)
+        self.table.show_choice(choice)
+        if is_new and self._follow_item() and self._names[self.pages.currentIndex()] == HEAT_MAP:
+            self._select()
+
+    def _follow_item(self) -> bool:
+        """Turn the heat map to the chosen item, and to another series if this one is not by such items."""
+        item = self._choice.item
+        fitting = [
+            index
+            for index, series in enumerate(self._series)
+            if item and len(series.keys) == 1 and item.sheet in sheets_of(series.table.name, series.keys[0])
+        ]
+        if not (item and fitting) or (self.series.currentIndex() in fitting and self._item == (item.name,)):
+            return False
+        if self.series.currentIndex() not in fitting:
+            self.series.setCurrentIndex(fitting[0])
+        self._item = (item.name,)
+        return True
+
+    def _choose_item(self, index: int) -> None:
+        assert self._shown
+        self._item, series = self._items[index], self._series[self.series.currentIndex()]
+        self._select()
+        if len(self._item) == 1:
+            table, (key,) = series.table.name, series.keys
+            item = Items(self._shown[0].case).named(table, key, {key: self._item[0]})
+            self.picked.emit(Choice(item, table=table, column=series.column.name))
 
     def _select(self) -> None:
         assert self._shown
         result, stage, calendar = self._shown
         name = self._names[self.pages.currentIndex()]
         if name == HEAT_MAP:
-            series, item = self._series[self.series.currentIndex()], self._items[max(self.item.currentIndex(), 0)]
-            self._work.run(partial(_heat_map, result, stage, calendar, series, item))
+            series = self._series[self.series.currentIndex()]
+            self._work.run(partial(_heat_map, result, stage, calendar, series, self._item))
         else:
             self._work.run(partial(_section, result, stage, name))
 
@@ -126,7 +168,7 @@ class LongRunView(QWidget):
         section = self.section = found if isinstance(found, Section) else None
         plots, words = [], "There is nothing to show."
         if section:
-            self.table.show_frame(section.table, section.columns)
+            self.table.show_frame(section.table, section.columns, Links(Items(result.case), spans=section.spans))
             plots, words = section.plots, section.help
             if section.days:
                 words += " Double-click one to see it in the charts and on the map."
@@ -134,11 +176,11 @@ class LongRunView(QWidget):
             elif stage != totals_stage(result):
                 words += f" The summary's totals are those of the {totals_stage(result)} stage."
         elif isinstance(found, tuple):
-            chosen, self._items = self.item.currentText(), [(), *found[0]]
+            self._items = [(), *found[0]]
             self.item.clear()
             self.item.addItem(self._series[self.series.currentIndex()].all_items)
             self.item.addItems([", ".join(filter(None, item)) for item in found[0]])
-            self.item.setCurrentText(chosen)
+            self.item.setCurrentIndex(self._items.index(self._item) if self._item in self._items else 0)
             plots, words = [found[1]], "Double-click a day to see it in the charts."
         self.help.setText(words)
         self.plots.show_plots([captioned(plot, result, stage) for plot in plots])

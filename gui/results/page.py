@@ -130,6 +130,8 @@ class ResultsPage(QWidget):
     def set_case(self, case: Case) -> None:
         """The case as it is now. Runs of any other are stale."""
         self._case = case
+        for view in filter(None, (self.run_view, self.findings_view)):
+            view.choice_bar.set_case(case)
         self._describe()
 
     def current_result(self) -> Result | None:
@@ -212,6 +214,8 @@ class ResultsPage(QWidget):
             self._stack.setCurrentWidget(self.run_view)
         else:
             self.findings_view = FindingsView(entry.content, tables_first=entry.basis is None)
+            self.findings_view.place_activated.connect(self.place_activated)
+            self.findings_view.choice_bar.set_case(self._case or entry.content.case)
             self.findings_view.run_requested.connect(self._open_run)
             self._stack.setCurrentIndex(self._stack.addWidget(self.findings_view))
         self._describe()

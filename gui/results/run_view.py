@@ -1,5 +1,6 @@
 """One run: its summary, its study's charts, its map and its tables. A tab is filled when it is first seen."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -7,7 +8,6 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabWidget, QWidget
 
-from engine.case.periods import period_hours_of
 from engine.dates import Calendar
 from engine.plots import Plot
 from engine.result import Result
@@ -15,7 +15,7 @@ from engine.studies import study_of
 from engine.studies.items import Items
 from engine.studies.long_run.sections import SECTIONS, long_run_of, totals_stage
 from engine.studies.study import Chart, Study
-from engine.timeline import Timeline
+from engine.timeline import Timeline, timeline_of
 from gui.charts.map_view import MapView
 from gui.charts.selection import Choice, Selection
 from gui.charts.span_bar import Periods, moved_to
@@ -29,6 +29,7 @@ from gui.results.summary import Summary
 from gui.results.tables_view import TablesView
 
 SUMMARY, LONG_RUN, MAP, TABLES = "(summary)", "(long run)", "(map)", "(tables)"
+_View = ChartTab | MapView | TablesView | LongRunView
 
 
 def charts_that_apply(result: Result) -> list[Chart]:
@@ -56,7 +57,7 @@ class _Slot(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.view: QWidget | None = None
+        self.view: _View | None = None
         self.showing: tuple[Result, str] | None = None
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(0, 0, 0, 0)
@@ -73,6 +74,7 @@ class RunView(QWidget):
         self.selection = Selection(self)
         self.choice_bar = ChoiceBar(self.selection)
         self.choice_bar.place_activated.connect(self.place_activated)
+        self.choice_bar.found.connect(self._pick)
         self._beside = QSplitter(childrenCollapsible=False)
         self._beside.addWidget(self.tabs)
         self._beside.setStretchFactor(0, 1)
@@ -91,6 +93,7 @@ class RunView(QWidget):
         self._calendar: Calendar | None = None
         self._span: Periods | None = None
         """The part of a long run that the charts and the map show."""
+        self._timeline: Timeline | None = None
         self._period: int | None = None
         self.summary = Summary()
         self.summary.place_activated.connect(self.place_activated)
@@ -148,7 +151,7 @@ class RunView(QWidget):
         self._result, self._arranging = result, True
         self.summary.show_result(result, early)
         self.glance.setVisible(result.verified)
-        self.glance.show_plots([])
+        self.glance.clear()
         self._calendar = Calendar.of(result.case) if result.solved and study_of(result.case).long_run else None
         if (study := study_of(result.case)) is not self._study:
             self._make_tabs(study)
@@ -172,19 +175,17 @@ class RunView(QWidget):
     def _carry_choice(self, result: Result) -> None:
         """What was chosen stays so if this run has it too, so that one item can be followed from run to run."""
         items, choice = Items(result.case), self.selection.choice
-        periods = max(len(result.case.sheet("profiles").rows), 1)
-        time = Timeline.over(result.case, periods, period_hours_of(result.case)) if result.solved else None
+        time = self._timeline = timeline_of(result.case, result.tables.values()) if result.solved else None
         self.choice_bar.setVisible(result.solved)
         self.choice_bar.show_items(items, time)
         item = choice.item if result.solved and choice.item and choice.item in items else None
-        period = choice.period if result.solved and (choice.period or 0) < periods else None
+        period = choice.period if time and (choice.period or 0) < len(time.x) else None
         kept = replace(choice, item=item, period=period) if item else Choice(period=period)
         self.selection.set(replace(kept, stage=self.stage.currentText()))
         self.result_shown.emit(result)
 
     def _pick(self, picked: Choice) -> None:
-        assert self._result
-        has_one_period = len(self._result.case.sheet("profiles").rows) <= 1
+        has_one_period = self._timeline and len(self._timeline.x) == 1
         self.selection.pick(replace(picked, period=0) if has_one_period else picked)
 
     def _pick_at_a_glance(self, picked: Choice) -> None:
@@ -222,7 +223,8 @@ class RunView(QWidget):
     def _offer(self, charts: list[Chart]) -> None:
         assert self._study and self._result
         if not self._calendar:
-            self.glance.build(partial(_at_a_glance, self._result), "")
+            run = self._result, next(iter(self._result.stages), "")
+            self.glance.build(partial(_at_a_glance, self._result), "", run)
         self._arranging = True
         for chart in self._study.charts:
             self.tabs.setTabVisible(self.tabs.indexOf(self._slots[chart.name]), chart in charts)
@@ -242,17 +244,16 @@ class RunView(QWidget):
             self._wanted = self._current_name()
             self._fill()
 
-    def _view_for(self, name: str) -> QWidget:
+    def _view_for(self, name: str) -> _View:
+        view: _View
         if name == TABLES:
-            tables = TablesView()
-            tables.picked.connect(self._pick)
-            return tables
-        if name == LONG_RUN:
-            long_run = LongRunView()
-            long_run.day_opened.connect(self.open_periods)
-            return long_run
-        view = MapView() if name == MAP else ChartTab()
-        view.span_changed.connect(self._note_span)
+            view = TablesView()
+        elif name == LONG_RUN:
+            view = LongRunView()
+            view.day_opened.connect(self.open_periods)
+        else:
+            view = MapView() if name == MAP else ChartTab()
+            view.span_changed.connect(self._note_span)
         view.picked.connect(self._pick)
         return view
 
@@ -264,6 +265,15 @@ class RunView(QWidget):
         assert self._study and self._result
         self._span, run = span, long_run_of(self._result, totals_stage(self._result))
         self.show_tab((run and run.day_chart) or self._study.charts[0].name)
+
+    def open_table(self, name: str, where: Iterable[tuple[str, str]] = ()) -> None:
+        """Show a result table, with only the rows that have these values in these columns."""
+        wanted = dict(where)
+        if self._result and name in self._result.tables:
+            self.stage.setCurrentText(wanted.pop("stage", ""))
+            view = self.show_tab(TABLES)
+            assert isinstance(view, TablesView)
+            view.open_table(name, wanted)
 
     def _fill(self) -> None:
         result, name, stage = self._result, self._current_name(), self.stage.currentText()
@@ -279,8 +289,7 @@ class RunView(QWidget):
             slot.row.addWidget(slot.view)
         if isinstance(slot.view, MapView | ChartTab):
             slot.view.show_span(self._span)
-        if isinstance(slot.view, MapView | ChartTab | TablesView):
-            slot.view.show_choice(self.selection.choice)
+        slot.view.show_choice(self.selection.choice)
         if slot.showing == (result, stage):
             return
         same_run, slot.showing = slot.showing and slot.showing[0] is result, (result, stage)
@@ -293,5 +302,5 @@ class RunView(QWidget):
         elif isinstance(slot.view, ChartTab):
             chart = next(chart for chart in study_of(result.case).charts if chart.name == name)
             if not same_run:
-                slot.view.show_plots([])
-            slot.view.build(partial(plots_of, chart, result, stage), chart.when_empty)
+                slot.view.clear()
+            slot.view.build(partial(plots_of, chart, result, stage), chart.when_empty, (result, stage))

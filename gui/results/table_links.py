@@ -1,13 +1,15 @@
 """What a cell of a table stands for, and which rows hold a choice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from engine.dates import Indexes
 from engine.plots import Item
-from engine.studies.items import NAMED_IN, Items, sheets_of
+from engine.studies.item_kinds import NAMED_IN, sheets_of
+from engine.studies.items import Items
+from engine.workflows.pivot.table import Heading
 from gui.charts.selection import Choice
 
 
@@ -17,7 +19,9 @@ class Links:
     table: str = ""
     """The result table's name, if the rows are those of one."""
     spans: Indexes | None = None
-    """Where rows stand for days or months: each one's first period and the one after its last."""
+    """Where rows stand for days or months: each one's first period and the one after its last. Later rows have none."""
+    headings: dict[str, Heading] = field(default_factory=dict)
+    """For a pivot table, what its columns are of."""
 
     def choice_at(self, frame: pd.DataFrame, names: list[str], row: int, column: int) -> Choice:
         """The item in the cell itself, or else the first in its row. `names` are what the columns go by."""
@@ -28,7 +32,13 @@ class Links:
         first = int(period) - 1 if isinstance(period, int | np.integer) else None
         if self.spans is not None and row < len(self.spans):
             first = int(self.spans[row, 0])
-        return Choice(item, first, table=self.table, column=names[column] if self.table else "")
+        heading = self.headings.get(names[column], Heading(names[column]))
+        first = first if heading.period is None else heading.period
+        return Choice(heading.item or item, first, table=self.table, column=heading.figure if self.table else "")
+
+    def columns_with(self, names: list[str], choice: Choice) -> list[int]:
+        headings = ((index, self.headings.get(name)) for index, name in enumerate(names))
+        return [index for index, each in headings if each and each.item and each.item == choice.item]
 
     def rows_with(self, frame: pd.DataFrame, names: list[str], choice: Choice) -> Indexes:
         """Those of the item in the period. A table that has only one of the two goes by that one."""

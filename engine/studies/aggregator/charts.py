@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.case.fields import Series
 from engine.case.parsing import parse
-from engine.plots import Axis, Plot, Role, Trace
+from engine.plots import Axis, Item, Plot, Role, Trace
 from engine.result import Result
 from engine.studies.aggregator.inputs import AggregatorInputs
 from engine.studies.aggregator.outputs import ADJUSTED, SCHEDULED
@@ -74,7 +74,8 @@ def day_of(result: Result, name: str) -> list[Plot]:
     rows = schedule[schedule["household"] == name]
     ordinary = time.trace("Ordinary load", rows["load_kw"].to_numpy(dtype=float), "stack", "wait")
     traces = (ordinary, *_parts(time, rows), time.trace("At the meter", _net(rows), role="reference"))
-    plots = [Plot(f"The day of {name}", time.axis, _POWER, traces)]
+    related = ("schedule", "purchase_kw"), ("schedule", "sale_kw")
+    plots = [Plot(f"The day of {name}", time.axis, _POWER, traces, item=Item("households", name), related=related)]
     stores = (SCHEDULED["energy"], SCHEDULED["car_energy"])
     stored = tuple(time.trace(c.label, rows[c.name].to_numpy(dtype=float)) for c in stores if rows[c.name].any())
     return plots + [Plot("Stored energy at the end of each period", time.axis, Axis("Energy", "kWh"), stored)] * bool(
@@ -96,7 +97,7 @@ def rule(result: Result, stage: str) -> list[Plot]:
         Trace(c.label, pv, rows[c.name].to_numpy(dtype=float)) for c in ADJUSTED.values() if rows[c.name].any()
     )
     title = f"The rule of {name} in {_timeline(result).title(int(period) - 1).lower()}"
-    return [Plot(title, Axis("PV output", "kW"), _POWER, traces)] if traces else []
+    return [Plot(title, Axis("PV output", "kW"), _POWER, traces, item=Item("households", name))] if traces else []
 
 
 def spread(result: Result, stage: str) -> list[Plot]:

@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from engine.plots import Axis, Plot, Trace, Values
+from engine.plots import Axis, Item, Plot, Trace, Values, axis_of
 from engine.result import Result
 from engine.studies.battery_bidding.circle import quarter
 from engine.studies.battery_bidding.inputs import PRODUCTS, BiddingInputs, Product
@@ -28,6 +28,9 @@ class _View:
     def traded(self, reactive: bool) -> list[Product]:
         offered = {product for battery in self.batteries for product in battery.prices}
         return [product for product in PRODUCTS if product in offered and product.reactive == reactive]
+
+    def item(self, rows: Sequence[int]) -> Item | None:
+        return Item("batteries", self.names[rows[0]]) if len(rows) == 1 else None
 
     def groups(self, most: int) -> dict[str, Sequence[int]]:
         """Each battery by itself or, if there are too many, all together."""
@@ -60,7 +63,7 @@ def _bids(view: _View, reactive: bool) -> list[Plot]:
             for product in products
         )
         title = f"{name}: {'reactive power' if reactive else 'energy'} sold (+) and bought (-)"
-        plots.append(Plot(title, time.axis, Axis("Bid", unit), bids))
+        plots.append(Plot(title, time.axis, Axis("Bid", unit), bids, item=view.item(rows)))
     return plots
 
 
@@ -70,10 +73,10 @@ def state_of_charge(result: Result, stage: str) -> list[Plot]:
     levels = np.column_stack([initial, view.values("storage", "energy_mwh")])
     when = (f"{time.title(0)}, start", *(f"{time.title(t)}, end" for t in range(view.inputs.periods)))
     traces = tuple(
-        Trace(name, time.edges, levels[list(rows)].sum(axis=0), notes=when)
+        Trace(name, time.edges, levels[list(rows)].sum(axis=0), notes=when, item=view.item(rows))
         for name, rows in view.groups(_MOST_LINES).items()
     )
-    return [Plot("State of charge", time.axis, Axis("Stored energy", "MWh"), traces)]
+    return [Plot("State of charge", time.axis, Axis("Stored energy", "MWh"), traces, source=("storage", "energy_mwh"))]
 
 
 def operating_points(result: Result, stage: str) -> list[Plot]:
@@ -96,7 +99,8 @@ def operating_points(result: Result, stage: str) -> list[Plot]:
     ]
     for name, rows in view.groups(_MOST_LINES).items():
         notes = tuple(f"{view.names[row]}, {view.time.title(t)}" for row in rows for t in range(view.inputs.periods))
-        traces.append(Trace(name, mw[list(rows)].ravel(), mvar[list(rows)].ravel(), "points", notes=notes))
+        points = mw[list(rows)].ravel(), mvar[list(rows)].ravel()
+        traces.append(Trace(name, *points, "points", notes=notes, item=view.item(rows)))
     x = Axis("Active power to the grid", "MW" if alike else "% of rating")
     y = Axis("Reactive power to the grid", "MVAr" if alike else "% of rating")
     return [Plot("Operating points, one for each period", x, y, tuple(traces), equal_scales=True)]
@@ -109,4 +113,4 @@ def profits(result: Result, stage: str) -> list[Plot]:
         Trace(name, x, table[column].to_numpy(dtype=float), "bar")
         for name, column in (("Guaranteed", "guaranteed_profit"), ("At the forecast prices", "forecast_profit"))
     )
-    return [Plot("Profit", Axis("Battery", names=tuple(table["battery"])), Axis("Profit", "$"), bars)]
+    return [Plot("Profit", axis_of("Battery", "batteries", table["battery"]), Axis("Profit", "$"), bars)]

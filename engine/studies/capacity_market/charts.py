@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.case.inputs import grouped
-from engine.plots import Axis, Plot, Role, Trace, Values
+from engine.plots import Axis, Item, Plot, Role, Trace, Values, axis_of
 from engine.result import Result
 from engine.studies.capacity_market.auction import Auction
 from engine.studies.capacity_market.curves import demand_corners, supply_corners
@@ -24,7 +24,7 @@ _MOST_CORNERS = 600
 
 def prices(result: Result, stage: str) -> list[Plot]:
     table = result.table("prices")
-    areas, x = Axis("Area", names=tuple(table["area"])), np.arange(len(table), dtype=float)
+    areas, x = axis_of("Area", "areas", table["area"]), np.arange(len(table), dtype=float)
     system = Trace("System price", x, np.full(len(x), result.figures["system_price"]), "step", "reference")
     plots = [Plot("Price by area", areas, _PRICE, (_bars(table, "Area price", "price"), system))]
     for title, name, column in (
@@ -43,7 +43,7 @@ def gaps(result: Result, stage: str) -> list[Plot]:
         _bars(table, "Demand response cleared", "demand_response_mw"),
         _bars(table, "Upgrades built", "upgrade_mw"),
     )
-    areas = Axis("Area", names=tuple(table["area"]))
+    areas = axis_of("Area", "areas", table["area"])
     return [Plot("How each gap is closed", areas, _CAPACITY, traces)] if len(table) else []
 
 
@@ -82,7 +82,7 @@ def supply_and_demand(result: Result, stage: str) -> list[Plot]:
             Trace("Clearing point", point[:, 0], point[:, 1], "points", "alert"),
         )
         title = f"{auction.names[area]}: {point[0, 0]:,.0f} MW at {price[area]:,.2f}{trade}"
-        plots.append(Plot(title, _CAPACITY, _PRICE, traces))
+        plots.append(Plot(title, _CAPACITY, _PRICE, traces, item=Item("areas", auction.names[area])))
     return plots
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.case.outages import Outages
-from engine.plots import Values
+from engine.plots import Item, Values
 from engine.result import Result
 from engine.studies.behind import inputs_behind
 from engine.studies.clearing.inputs import ClearingInputs
@@ -63,6 +63,10 @@ class BindingLimit:
     contingency: str
     price: Values
     overload_mw: Values
+
+    @property
+    def item(self) -> Item:
+        return Item("interfaces" if self.kind == "interface" else "lines", self.name)
 
     @property
     def title(self) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.case.inputs import grouped
-from engine.plots import Axis, HeatMap, Item, Plot, Role, Style, Trace, Values, items_in
+from engine.plots import Axis, HeatMap, Item, Plot, Role, Style, Trace, Values, axis_of, items_in
 from engine.result import Result
 from engine.studies.clearing import chart_data as data
 from engine.studies.clearing.chart_data import MOST_BARS, MOST_LINES, context, total, used
@@ -93,8 +93,8 @@ def lmp(result: Result, stage: str) -> list[Plot]:
     prices = data.values(result, "prices", stage, "bus", buses, "lmp")
     many = len(buses) > MOST_LINES
     order = np.argsort(prices.mean(axis=1), kind="stable") if many else np.arange(len(buses))
-    names, source = tuple(buses[index] for index in order), ("prices", "lmp")
-    axis = Axis("Bus, in order of price" if many else "Bus", names=names, items=items_in("buses", names))
+    axis = axis_of("Bus, in order of price" if many else "Bus", "buses", (buses[index] for index in order))
+    source = "prices", "lmp"
     if inputs.periods == 1:
         style: Style = "bar" if len(buses) <= MOST_BARS else "points"
         trace = Trace("LMP", np.arange(len(buses), dtype=float), prices[order, 0], style)
@@ -108,8 +108,8 @@ def lmp(result: Result, stage: str) -> list[Plot]:
     ]
     spread.append(time.trace("Median", np.median(prices, axis=0), role="reference"))
     return [
-        Plot("Price at each bus", time.axis, axis, heat_map=HeatMap(time.x, prices[order], _LMP), source=source),
         Plot(f"Range of prices over the {len(buses):,} buses", time.axis, _LMP, tuple(spread), source=source),
+        Plot("Price at each bus", time.axis, axis, heat_map=HeatMap(time.x, prices[order], _LMP), source=source),
     ]
 
 
@@ -135,7 +135,8 @@ def dispatch(result: Result, stage: str) -> list[Plot]:
         traces.append(time.trace("Demand and losses", demand + shift + lost, role="reference"))
     if used(shift):
         traces.append(time.trace("Demand before shifting", demand, role="reference"))
-    return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces), source=("dispatch", "output_mw"))]
+    source, related = ("dispatch", "output_mw"), (("renewable_output", "output_mw"), ("demand", "served_mw"))
+    return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces), source=source, related=related)]
 
 
 def storage(result: Result, stage: str) -> list[Plot]:

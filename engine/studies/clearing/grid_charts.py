@@ -1,11 +1,14 @@
 """Charts of what the grid does to a clearing result: congestion, outages, links, interfaces and losses."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.case.outages import Outages
-from engine.plots import Axis, Plot, Role, Trace, Values
+from engine.plots import Axis, Item, Plot, Role, Trace, Values
 from engine.result import Result
 from engine.studies.clearing.chart_data import MOST_LINES, binding_limits, context, shares_out, total, used, values
+from engine.studies.item_kinds import NAMED_IN
 
 MOST_PANELS = 3
 """More links or interfaces than this share a panel."""
@@ -20,6 +23,7 @@ def congestion(result: Result, stage: str) -> list[Plot]:
     skipped = (
         result.tables["skipped_contingencies"]["line"].nunique() if "skipped_contingencies" in result.tables else 0
     )
+    items = {each.title: each.item for each in limits}
     uncovered = f"; N-1 skips {skipped:,} {'line' if skipped == 1 else 'lines'} whose loss would split the grid"
     for title, axis, series in (
         ("Binding limits", Axis("Shadow price", "$/MWh"), {each.title: each.price for each in limits}),
@@ -30,9 +34,11 @@ def congestion(result: Result, stage: str) -> list[Plot]:
             title += f": the {MOST_LINES} largest of {len(names):,}"
         if names:
             traces = tuple(
-                time.trace(name, series[name], "step" if len(time.x) > 1 else "bar") for name in names[:MOST_LINES]
+                replace(time.trace(name, series[name], "step" if len(time.x) > 1 else "bar"), item=items[name])
+                for name in names[:MOST_LINES]
             )
-            plots.append(Plot(title + uncovered * (skipped > 0 and axis.unit != "MW"), time.axis, axis, traces))
+            title += uncovered * (skipped > 0 and axis.unit != "MW")
+            plots.append(Plot(title, time.axis, axis, traces, related=(("flows", "flow_mw"), ("prices", "congestion"))))
     return plots
 
 
@@ -53,8 +59,9 @@ def _price_parts(result: Result, stage: str) -> list[Plot]:
     )
     traces = [time.trace(name, part[bus], "stack", role) for name, part, role in parts if used(part)]
     traces.append(time.trace("LMP", lmp[bus], role="reference"))
+    traces = [replace(trace, source=("prices", trace.name.lower())) for trace in traces]
     title = f"Parts of the price at {buses[bus]}, where the grid {most} it most"
-    return [Plot(title, time.axis, Axis("Price", "$/MWh"), tuple(traces))]
+    return [Plot(title, time.axis, Axis("Price", "$/MWh"), tuple(traces), item=Item("buses", buses[bus]))]
 
 
 def outages(result: Result, stage: str) -> list[Plot]:
@@ -75,7 +82,8 @@ def outages(result: Result, stage: str) -> list[Plot]:
             f"{items[i][1]}, {time.title(int(t))}: {out[i, t]:.0%} out" for i, t in zip(row, period, strict=True)
         )
         marks += [Trace(name, time.x[period], rows[row], "points", role, notes)] if notes else []
-    axis = Axis("Equipment", names=tuple(f"{name} ({kind})" for kind, name in items))
+    rows_of = tuple(Item(NAMED_IN[kind][0], name) if kind in NAMED_IN else None for kind, name in items)
+    axis = Axis("Equipment", names=tuple(f"{name} ({kind})" for kind, name in items), items=rows_of)
     plots = [Plot("What is out of service", time.axis, axis, tuple(marks))]
     cover: tuple[tuple[str, Values, Role], ...] = (
         ("Battery discharge", total(result, "storage", stage, "discharge_mw"), "discharge"),
@@ -113,12 +121,21 @@ def transfers(result: Result, stage: str) -> list[Plot]:
 def _against_limits(result: Result, stage: str, kind: str, items: dict[str, tuple[str, Values, Values]]) -> list[Plot]:
     time = context(result)[1]
     flows = dict(zip(items, values(result, f"{kind}_flows", stage, kind, [*items], "flow_mw"), strict=True))
+    sheet, source = f"{kind}s", (f"{kind}_flows", "flow_mw")
     if len(items) > MOST_PANELS:
         busiest = sorted(items, key=lambda name: -np.abs(flows[name]).sum())[:MOST_LINES]
         title = (
             f"The {len(busiest)} busiest of {len(items):,} {kind}s" if len(busiest) < len(items) else f"{kind.title()}s"
         )
-        return [Plot(title, time.axis, _FLOW, tuple(time.trace(name, flows[name]) for name in busiest))]
+        return [
+            Plot(
+                title,
+                time.axis,
+                _FLOW,
+                tuple(time.trace(name, flows[name], sheet=sheet) for name in busiest),
+                source=source,
+            )
+        ]
     plots = []
     for name, (title, forward, reverse) in items.items():
         traces: list[Trace] = [time.trace("Flow", flows[name], "stack")]
@@ -127,5 +144,5 @@ def _against_limits(result: Result, stage: str, kind: str, items: dict[str, tupl
             traces.append(time.trace("Limit", forward, role="reference"))
         if backwards:
             traces.append(time.trace("Reverse limit", -reverse, role="reference"))
-        plots.append(Plot(title, time.axis, _FLOW, tuple(traces)))
+        plots.append(Plot(title, time.axis, _FLOW, tuple(traces), item=Item(sheet, name)))
     return plots

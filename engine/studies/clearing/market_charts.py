@@ -1,11 +1,14 @@
 """Charts of the reserve products, and of what each supplier earns from each stream."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.case.inputs import grouped
-from engine.plots import Axis, Plot, Role, Trace, Values
+from engine.plots import Axis, Item, Plot, Role, Trace, Values
 from engine.result import Result
 from engine.studies.clearing.chart_data import awards, context, used, values
+from engine.studies.item_kinds import NAMED_IN
 
 MOST_PROVIDERS = 5
 MOST_PRODUCTS = 3
@@ -21,7 +24,8 @@ def reserves(result: Result, stage: str) -> list[Plot]:
     prices, shortages = (
         values(result, "reserve_prices", stage, "reserve", products, column) for column in ("price", "shortage_mw")
     )
-    plots = [Plot("Reserve prices", time.axis, Axis("Price", "$/MW/h"), tuple(map(time.trace, products, prices)))]
+    lines = time.traces("reserves", products, prices)
+    plots = [Plot("Reserve prices", time.axis, Axis("Price", "$/MW/h"), lines, source=("reserve_prices", "price"))]
     batteries = {battery.name for battery in inputs.batteries}
     technology = {unit.name: unit.technology for unit in inputs.units}
     for product, shortage in zip(inputs.reserves, shortages, strict=True):
@@ -42,6 +46,9 @@ def reserves(result: Result, stage: str) -> list[Plot]:
             if members:
                 name = f"{len(members)} {words}" if len(members) > 1 else members[0]
                 traces.append(time.trace(name, np.sum([held[each] for each in members], axis=0), "stack", role))
+        alone = {name: Item("units", name) for name in providers if technology.get(name) == ""}
+        alone |= {name: Item("batteries", name) for name in stores}
+        traces = [replace(trace, item=alone.get(trace.name)) for trace in traces]
         if used(shortage):
             traces.append(time.trace("Shortage", shortage, "stack", "alert"))
         traces.append(time.trace("Requirement", product.requirement_mw, role="reference"))
@@ -51,6 +58,7 @@ def reserves(result: Result, stage: str) -> list[Plot]:
                 time.axis,
                 Axis("Award", "MW"),
                 tuple(traces),
+                item=Item("reserves", product.name),
             )
         )
     return plots
@@ -109,4 +117,7 @@ def _streams(result: Result, title: str, label: str, group_of: dict[tuple[str, s
         for name, amounts, role in streams
         if name in ("Energy", profit) or used(amounts.round(2))
     )
-    return Plot(title, Axis(label, names=tuple(groups[index] for index in shown)), Axis("Amount", "$"), bars)
+    names = tuple(groups[index] for index in shown)
+    alone = {name: Item(NAMED_IN[kind][0], name) for (kind, name), group in group_of.items() if name == group}
+    axis = Axis(label, names=names, items=tuple(map(alone.get, names)))
+    return Plot(title, axis, Axis("Amount", "$"), bars, source=("settlements", "profit"))

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from engine.case.parsing import parse
-from engine.plots import Axis, HeatMap, Plot, Role, Trace, Values
+from engine.plots import Axis, HeatMap, Item, Plot, Role, Trace, Values, axis_of
 from engine.result import Result
 from engine.studies.energy_hub.digest import TINY
 from engine.studies.energy_hub.inputs import HubInputs
@@ -36,13 +36,16 @@ def lmp(result: Result, stage: str) -> list[Plot]:
     )
     at = buses.index(inputs.hub[0].bus)
     traces = (time.trace("With the hub", with_hub[at]), time.trace("Without the hub", without[at], role="reference"))
-    plots = [Plot(f"LMP at the hub's bus, {buses[at]}", time.axis, _PRICE, traces)]
+    plots = [Plot(f"LMP at the hub's bus, {buses[at]}", time.axis, _PRICE, traces, item=Item("buses", buses[at]))]
     if not np.allclose(with_hub, with_hub[at]) or not np.allclose(without, without[at], equal_nan=True):
-        for title, values in (("LMP at each bus, with the hub", with_hub), ("Without the hub", without)):
+        axis = axis_of("Bus", "buses", buses)
+        for title, values, column in (
+            ("LMP at each bus, with the hub", with_hub, "lmp"),
+            ("Without the hub", without, "lmp_without_hub"),
+        ):
             if np.isfinite(values).any():
-                plots.append(
-                    Plot(title, time.axis, Axis("Bus", names=tuple(buses)), (), HeatMap(time.x, values, _PRICE))
-                )
+                heat_map = HeatMap(time.x, values, _PRICE)
+                plots.append(Plot(title, time.axis, axis, heat_map=heat_map, source=("prices", column)))
     return plots
 
 
@@ -124,13 +127,21 @@ def levels(result: Result, stage: str) -> list[Plot]:
             Trace(f"{tank.title()} tank", time.edges, np.r_[initial, _total(result, "water", f"{tank}_m3")], notes=when)
             for tank, initial in (("primary", system.primary_initial_m3), ("secondary", system.secondary_initial_m3))
         )
-        plots.append(Plot("Water in the tanks", time.axis, Axis("Water", "m³"), tanks))
+        plots.append(
+            Plot("Water in the tanks", time.axis, Axis("Water", "m³"), tanks, item=Item("hub_water", system.name))
+        )
     if batteries := inputs.hub_batteries:
         energy = by_period(
             result.table("storage"), "battery", [b.name for b in batteries], "energy_mwh", inputs.periods
         )
         stored = tuple(
-            Trace(battery.name, time.edges, np.r_[battery.initial_mwh, level], notes=when)
+            Trace(
+                battery.name,
+                time.edges,
+                np.r_[battery.initial_mwh, level],
+                notes=when,
+                item=Item("hub_batteries", battery.name),
+            )
             for battery, level in zip(batteries, energy, strict=True)
         )
         plots.append(Plot("Energy in the batteries", time.axis, Axis("Energy", "MWh"), stored))

@@ -1,6 +1,6 @@
 """Any series of a long run's tables, with the days across and the time of day upwards."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,9 @@ import pandas as pd
 from engine.dates import Calendar
 from engine.plots import Axis, HeatMap, Plot, Values
 from engine.result import Quantity, Result, ResultTable
+from engine.studies.items import Items
 from engine.studies.registry import study_of
+from engine.studies.totals import adds_over_items, keeps_rows_apart, way_of
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,10 @@ class Series:
     @property
     def adds_up(self) -> bool:
         """Whether the items together are their sum, as power is, rather than their mean, as prices are."""
-        return "/" not in self.column.unit and self.column.unit != "%" and (self.column.decimals or 0) < 4
+        name = self.table.name
+        return adds_over_items(name, self.column, "period") and not any(
+            keeps_rows_apart(name, key) for key in self.keys
+        )
 
     @property
     def all_items(self) -> str:
@@ -45,7 +50,7 @@ def series_in(result: Result) -> list[Series]:
         for table in study_of(result.case).results
         if len(frame := result.tables.get(table.name, ())) and "period" in frame
         for column in table.columns
-        if column.decimals is not None and column.name != "period" and column.name in frame
+        if way_of(table.name, column, "period") != "label" and column.name in frame
     ]
 
 
@@ -70,7 +75,10 @@ def hour_by_day(result: Result, stage: str, calendar: Calendar, series: Series, 
     by_period = sums if series.adds_up else sums / np.where(counts > 0, counts, np.nan)
     whose = ", ".join(filter(None, item)) or (series.all_items.lower() if series.keys else "")
     title = f"{series.table.title}: {series.column.label}" + (f", {whose}" if whose else "")
-    return folded(title, calendar, by_period, Axis(series.column.label, series.column.unit))
+    plot = folded(title, calendar, by_period, Axis(series.column.label, series.column.unit))
+    cells = dict(zip(series.keys, item, strict=False))
+    named = Items(result.case).named(series.table.name, series.keys[0], cells) if len(cells) == 1 else None
+    return replace(plot, item=named, source=(series.table.name, series.column.name))
 
 
 def folded(title: str, calendar: Calendar, values: Values, scale: Axis) -> Plot:
@@ -79,5 +87,7 @@ def folded(title: str, calendar: Calendar, values: Values, scale: Axis) -> Plot:
     sums, counts = np.zeros((2, len(times), len(days)))
     np.add.at(sums, (time, calendar.day_of), values)
     np.add.at(counts, (time, calendar.day_of), 1)
-    heat = HeatMap(np.arange(len(days), dtype=float), sums / np.where(counts > 0, counts, np.nan), scale)
+    periods = np.full(sums.shape, -1)
+    periods[time, calendar.day_of] = np.arange(calendar.periods)
+    heat = HeatMap(np.arange(len(days), dtype=float), sums / np.where(counts > 0, counts, np.nan), scale, periods)
     return Plot(title, Axis("Day", names=days), Axis("Time of day", names=times), heat_map=heat)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from engine.dates import Stretches
-from engine.plots import Axis, Plot, Role, Trace, Values
+from engine.dates import Indexes, Stretches
+from engine.plots import Axis, Item, Plot, Role, Trace, Values, axis_of
 from engine.result import Quantity, Result
 from engine.studies.long_run.declaration import LongRun, Measure
-from engine.studies.long_run.trains import COLUMNS, train_time
+from engine.studies.long_run.trains import COLUMNS, ON_THE_WAY, train_time
 from engine.studies.registry import study_of
 
 WORST_DAYS = 5
@@ -36,6 +36,8 @@ class Section:
     plots: list[Plot] = field(default_factory=list)
     days: tuple[int, ...] = ()
     """Where each row is a day, its position in the calendar."""
+    spans: Indexes | None = None
+    """Where rows are days or months, their periods."""
 
 
 def long_run_of(result: Result, stage: str) -> LongRun | None:
@@ -85,7 +87,7 @@ def _by_month(run: LongRun, measures: list[Measure]) -> tuple[dict[Quantity, obj
         month = calendar.starts[months.edges[index]].astype("datetime64[s]").astype("datetime64[M]")
         if days[index] < ((month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")).astype(int):
             names[index] += f" ({days[index]} day{'s' * int(days[index] > 1)})"
-    return columns, values, Axis("Month", names=tuple(names))
+    return columns, values, Axis("Month", names=tuple(names), stretches=months)
 
 
 def months(run: LongRun, result: Result, stage: str) -> Section:
@@ -96,9 +98,9 @@ def months(run: LongRun, result: Result, stage: str) -> Section:
     plot = Plot(f"{first.label} by month", axis, Axis(first.label, first.unit, from_zero=True), (bars,))
     days = run.calendar.days
     bars = Trace(first.label, np.arange(len(days.names), dtype=float), gathered(measures[0], days), "stack")
-    daily = Plot(f"{first.label} by day", Axis("Day", names=days.names), plot.y, (bars,))
+    daily = Plot(f"{first.label} by day", Axis("Day", names=days.names, stretches=days), plot.y, (bars,))
     help = "Each month's totals. Hours shows how much of the month the run covers."
-    return _section("By month", help, columns, plot, daily)
+    return replace(_section("By month", help, columns, plot, daily), spans=run.calendar.months.spans)
 
 
 def sources(run: LongRun, result: Result, stage: str) -> Section:
@@ -111,7 +113,7 @@ def sources(run: LongRun, result: Result, stage: str) -> Section:
     if rest := [values[index] for index in ranked[_MOST_BARS:]]:
         traces.append(Trace(f"{len(rest)} others", x, np.sum(rest, axis=0), "stack", "other"))
     plot = Plot(f"Energy by month and {run.source_kind}", axis, Axis("Energy", "MWh", from_zero=True), tuple(traces))
-    return _section(f"By {run.source_kind}", run.source_help, columns, plot)
+    return replace(_section(f"By {run.source_kind}", run.source_help, columns, plot), spans=run.calendar.months.spans)
 
 
 def durations(run: LongRun, result: Result, stage: str) -> Section:
@@ -166,7 +168,7 @@ def lines(run: LongRun, result: Result, stage: str) -> Section | None:
     ):
         if top := [index for index in np.argsort(-values, kind="stable")[:_MOST_BARS] if values[index] > _TINY]:
             bars = Trace(axis.label, np.arange(len(top), dtype=float), values[top], "bar")
-            plots.append(Plot(title, Axis("Line", names=tuple(use.names[index] for index in top)), axis, (bars,)))
+            plots.append(Plot(title, axis_of("Line", "lines", (use.names[index] for index in top)), axis, (bars,)))
     help = (
         "A line is congested while one of its limits has a price. Rent is its flow times the price difference "
         "between its ends, so a line also has rent, even negative, while another is congested."
@@ -182,10 +184,11 @@ def trains(run: LongRun, result: Result, stage: str) -> Section | None:
     for train, rows in table.groupby("train", sort=False):
         x = np.arange(len(rows), dtype=float)
         stacks = tuple(Trace(name, x, rows[column].to_numpy(float), "stack", role) for column, name, role in _DOINGS)
+        places = tuple(None if place == ON_THE_WAY else Item("stations", place) for place in rows["place"])
         plots.append(
             Plot(
                 f"Where {train} spends its time",
-                Axis("Place", names=tuple(rows["place"])),
+                Axis("Place", names=tuple(rows["place"]), items=places),
                 Axis("Time", "h", from_zero=True),
                 stacks,
             )
@@ -212,7 +215,7 @@ def worst_days(run: LongRun, result: Result, stage: str) -> Section:
     }
     columns |= {each.quantity: values[chosen] for each, values in zip(measures, daily, strict=True) if each.worst}
     help = f"The {WORST_DAYS} worst days by each measure. A day can be among the worst by several."
-    return replace(_section("Worst days", help, columns), days=tuple(chosen))
+    return replace(_section("Worst days", help, columns), days=tuple(chosen), spans=days.spans[chosen])
 
 
 SECTIONS: dict[str, Callable[[LongRun, Result, str], Section | None]] = {

@@ -5,9 +5,9 @@ from typing import cast
 
 import numpy as np
 
-from engine.case.parsing import parse
-from engine.plots import Axis, Plot, Role, Trace, Values
+from engine.plots import Axis, Item, Plot, Role, Trace, Values, axis_of, items_in
 from engine.result import Result
+from engine.studies.behind import inputs_behind
 from engine.studies.rail_trading.days import day_of_each_period, profit_by_day, profit_by_period
 from engine.studies.rail_trading.inputs import TradingInputs
 from engine.studies.rail_trading.outputs import BEST_DAYS
@@ -20,7 +20,7 @@ _PROFIT = Axis("Profit", "$")
 
 
 def _inputs(result: Result) -> TradingInputs:
-    return cast(TradingInputs, parse(result.case, TradingInputs)[0])
+    return cast(TradingInputs, inputs_behind(result, TradingInputs))
 
 
 def _bars(name: str, values: Values, role: Role = "") -> Trace:
@@ -63,7 +63,7 @@ def profit(result: Result, stage: str) -> list[Plot]:
             _PROFIT,
             (_bars("Profit", totals),),
         ),
-        Plot("Profit by station", Axis("Station", names=tuple(stations["station"])), Axis("Money", "$"), by_station),
+        Plot("Profit by station", axis_of("Station", "stations", stations["station"]), Axis("Money", "$"), by_station),
     ]
 
 
@@ -84,7 +84,13 @@ def route(result: Result, stage: str) -> list[Plot]:
     lanes = 0.12 * (np.arange(len(names)) - (len(names) - 1) / 2)[:, np.newaxis]  # Trains must not hide each other.
     role: Role = "reference" if len(names) == 1 else ""
     paths = tuple(
-        Trace(name, time.edges, _path(origin[index], destination[index]) + lanes[index], role=role)
+        Trace(
+            name,
+            time.edges,
+            _path(origin[index], destination[index]) + lanes[index],
+            role=role,
+            item=Item("batteries", name),
+        )
         for index, name in enumerate(names)
     )
 
@@ -97,23 +103,27 @@ def route(result: Result, stage: str) -> list[Plot]:
                 f"{names[index]} {verb.lower()} {power:,.1f} MW at {order[int(station)]} for {paid:,.2f} $/MWh"
                 for index, power, station, paid in zip(battery, mw[at], origin[at], price[at], strict=True)
             )
-            traces += [Trace(verb, time.x[t], y[at], "points", way, notes)] if notes else []
+            whose = items_in("batteries", (names[index] for index in battery))
+            traces += [Trace(verb, time.x[t], y[at], "points", way, notes, point_items=whose)] if notes else []
         return tuple(traces)
 
-    prices = tuple(time.trace(each.name, each.price) for each in inputs.stations if each.price is not None)
+    prices = tuple(
+        time.trace(each.name, each.price, sheet="stations") for each in inputs.stations if each.price is not None
+    )
     stored = tuple(
-        Trace(each.name, time.edges, np.append(each.initial_mwh, mwh))
+        Trace(each.name, time.edges, np.append(each.initial_mwh, mwh), item=Item("batteries", each.name))
         for each, mwh in zip(inputs.batteries, energy, strict=True)
     )
     return [
         Plot(
             "Where each battery buys and sells",
             time.axis,
-            Axis("Station", names=tuple(order)),
+            axis_of("Station", "stations", order),
             paths + marks(origin + lanes),
+            source=("routes", "to_station"),
         ),
         Plot("Prices at the stations", time.axis, Axis("Price", "$/MWh"), prices + marks(price)),
-        Plot("Stored energy", time.axis, Axis("Energy", "MWh"), stored),
+        Plot("Stored energy", time.axis, Axis("Energy", "MWh"), stored, source=("storage", "energy_mwh")),
     ]
 
 
@@ -145,7 +155,8 @@ def mobility(result: Result, stage: str) -> list[Plot]:
                 runs["Upper limit"] = figures["upper_limit"]
         names = (*runs, *(f"Fixed at {station}" for station in own["station"]))
         bars = (_bars("Profit", np.array([*runs.values(), *own["profit"]]).round()),)
-        plots.append(Plot(title, Axis("Site", names=names), _PROFIT, bars))
+        sites_of = (*[Item("batteries", battery.name)] * len(runs), *items_in("stations", own["station"]))
+        plots.append(Plot(title, Axis("Site", names=names, items=sites_of), _PROFIT, bars))
     return plots
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from engine.case.parsing import parse
-from engine.plots import Axis, HeatMap, Plot, Style, Trace, Values
+from engine.plots import Axis, HeatMap, Plot, Style, Trace, Values, axis_of
 from engine.result import Result
 from engine.studies.reactive_market.inputs import ReactiveInputs
 from engine.studies.reactive_market.outputs import SERVICES
@@ -56,11 +56,12 @@ def _over_time(result: Result, stage: str, title: str, axis: Axis, column: str) 
 
 def _at_buses(result: Result, stage: str, title: str, axis: Axis, column: str) -> Plot:
     time, names, values = context(result)[1], _names(result, "bus"), values_of(result, stage, "bus", column)
+    buses, source = axis_of("Bus", "buses", names), ("voltages", column)
     if len(time.x) > 1:
-        return Plot(title, time.axis, Axis("Bus", names=names), heat_map=HeatMap(time.x, values, axis))
+        return Plot(title, time.axis, buses, heat_map=HeatMap(time.x, values, axis), source=source)
     style: Style = "bar" if len(names) <= MOST_BARS else "points"
     trace = Trace(axis.label, np.arange(len(names), dtype=float), values[:, 0], style)
-    return Plot(title, Axis("Bus", names=names), axis, (trace,))
+    return Plot(title, buses, axis, (trace,), source=source)
 
 
 def _largest(result: Result, key: str, what: str, axis: Axis, totals: Values) -> Plot:
@@ -68,7 +69,7 @@ def _largest(result: Result, key: str, what: str, axis: Axis, totals: Values) ->
     every = _names(result, key)
     title = f"{what} by {key}" + (f": the largest {len(order)} of {len(every):,}" if len(order) < len(every) else "")
     trace = Trace(what, np.arange(len(order), dtype=float), totals[order], "bar")
-    return Plot(title, Axis(key.capitalize(), names=tuple(every[index] for index in order)), axis, (trace,))
+    return Plot(title, axis_of(key.capitalize(), f"{key}s", (every[index] for index in order)), axis, (trace,))
 
 
 def prices(result: Result, stage: str) -> list[Plot]:
@@ -95,7 +96,9 @@ def voltages(result: Result, stage: str) -> list[Plot]:
         notes = tuple(time.title(t) for t in when) if inputs.periods > 1 else ()
         extremes = values[np.arange(len(x)), when]
         traces.append(Trace(name if inputs.periods > 1 else "Voltage", x, extremes, "points", notes=notes))
-    plots = [Plot("Voltages against their limits", Axis("Bus", names=_names(result, "bus")), VOLTAGE, tuple(traces))]
+    plots = [
+        Plot("Voltages against their limits", axis_of("Bus", "buses", _names(result, "bus")), VOLTAGE, tuple(traces))
+    ]
     if inputs.periods > 1:
         plots.append(_at_buses(result, stage, "Voltage at each bus", VOLTAGE, "voltage_pu"))
     return plots

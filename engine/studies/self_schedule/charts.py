@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from engine.case.parsing import parse
-from engine.plots import Axis, HeatMap, Plot, Trace, Values
+from engine.plots import Axis, HeatMap, Plot, Trace, Values, axis_of
 from engine.result import Result
 from engine.studies.self_schedule.inputs import ScheduleInputs
 from engine.studies.self_schedule.outputs import OFFERS, PRICES, SCHEDULE
@@ -25,10 +25,7 @@ _OUTPUT = Axis("Output", "MW")
 def _context(result: Result) -> tuple[Timeline, dict[str, Values]]:
     prices = {str(name): values.to_numpy(dtype=float) for name, values in result.table(PRICES.name).items()}
     inputs = replace(parse(result.case, ScheduleInputs)[0], periods=len(prices["period"]))
-    time = Timeline.of(inputs)
-    if time.axis.names and len(time.axis.names) != inputs.periods:  # One labelled row cannot label a whole day.
-        time = Timeline(Axis(time.axis.label), time.x + 1)
-    return time, prices
+    return Timeline.of(inputs), prices
 
 
 def schedule(result: Result, stage: str) -> list[Plot]:
@@ -55,8 +52,16 @@ def units(result: Result, stage: str) -> list[Plot]:
     time, rows = _context(result)[0], result.table(SCHEDULE.name)
     names = rows.groupby("unit", sort=False)["output_mw"].sum().sort_values(ascending=False, kind="stable").index
     output = by_period(rows, "unit", list(names), "output_mw", len(time.x))
-    axis = Axis("Unit, by energy", names=tuple(names))
-    return [Plot("Each unit's output", time.axis, axis, heat_map=HeatMap(time.x, output, _OUTPUT))]
+    axis = axis_of("Unit, by energy", "units", names)
+    return [
+        Plot(
+            "Each unit's output",
+            time.axis,
+            axis,
+            heat_map=HeatMap(time.x, output, _OUTPUT),
+            source=(SCHEDULE.name, "output_mw"),
+        )
+    ]
 
 
 def offers(result: Result, stage: str) -> list[Plot]:

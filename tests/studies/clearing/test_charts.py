@@ -87,7 +87,7 @@ def test_many_buses_give_a_heat_map_in_order_of_price():
         ],
         loads=[{"name": bus, "bus": bus, "demand_mw": "load"} for bus in islands],
     )
-    grid, spread = charts.lmp(solve(case), STAGE)
+    spread, grid = charts.lmp(solve(case), STAGE)
     assert grid.y.names == tuple(reversed(islands))
     assert grid.heat_map.values == approx(np.array([[12 + n, 62 + n] for n in range(9)]))
     assert np.array([trace.y for trace in spread.traces]) == approx(np.array([[20, 70], [12, 62], [16, 66]]))
