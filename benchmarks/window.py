@@ -94,6 +94,7 @@ def paste(window: MainWindow) -> tuple[float, float]:
     window.workspace.go_to(Place("units", before))
     editor = window.workspace.editor
     assert editor is not None
+    editor.commands["fold"].trigger()  # The block has every column, so those that are folded away must be in view.
     ours = timed(editor.grid.paste) + timed(QApplication.processEvents) + timed(window.grab)
     assert len(window.document.case.sheet("units").rows) == before + len(rows)
     bare = QTableWidget(len(rows), len(rows[0]))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 
 from engine.case.case import Case, Cell, Sheet, name_of
-from engine.case.fields import PROFILES, SETTINGS, Kind
+from engine.case.fields import PROFILES, SETTINGS, Kind, Table
 from engine.case.references import Reference, names_by_row, names_in, references_to
 from engine.studies.study import Study
 
@@ -108,11 +108,12 @@ class Draft:
             indexes = tuple(position for index, position in enumerate(origin.column_indexes) if index in kept)
             sheet.origin = replace(origin, column_indexes=indexes)
 
-    def rename_column(self, name: str, old: str, new: str) -> None:
-        columns = self._sheet(name).columns
-        columns[columns.index(old)] = new
+    def rename_columns(self, name: str, renamed: Mapping[str, str]) -> None:
+        if renamed:
+            sheet = self._sheet(name)
+            sheet.columns = [renamed.get(column, column) for column in sheet.columns]
         if name == PROFILES.name:
-            self._follow(name, {old: new})
+            self._follow(name, renamed)
 
     def orphans(self, name: str) -> list[Reference]:
         """The cells that refer to a name which this edit takes away from a sheet."""
@@ -161,6 +162,11 @@ class Draft:
 
 def _every_name(case: Case, sheet: str) -> set[str]:
     return {*names_in(case, sheet), *(name for names in names_by_row(case, sheet) for name in names)}
+
+
+def columns_of(sheet: Sheet, table: Table) -> list[str]:
+    """As the editors show them: those declared, and then the user's own."""
+    return list(dict.fromkeys([*(field.name for field in table.fields), *sheet.columns]))
 
 
 def free_name(wanted: str, taken: Collection[str]) -> str:

@@ -66,6 +66,9 @@ class CellModel(QAbstractTableModel):
     def locate(self, place: Place) -> QModelIndex:
         raise NotImplementedError
 
+    def place(self, row: int, column: int) -> Place:
+        raise NotImplementedError
+
     def title(self, column: int) -> str:
         return self.headerData(column, Qt.Orientation.Horizontal)
 

@@ -1,27 +1,29 @@
 """A grid that takes the keys and clipboard habits of a spreadsheet."""
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPaintEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QHeaderView, QTableView, QWidget
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QComboBox, QHeaderView, QTableView, QWidget
 
 from engine.case.problems import CaseError
 from gui.common import dialogs
 from gui.editors import clipboard
 from gui.editors.cell_model import CellModel
 from gui.editors.delegate import ARROW_WIDTH, CellDelegate
+from gui.editors.frozen import FrozenView
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 _SAMPLE_ROWS = 40
 
 
-class TableView(QTableView):
+class TableView(FrozenView):
     def __init__(self, model: CellModel) -> None:
-        super().__init__(wordWrap=False)
+        super().__init__()
         self.cells = model
+        self._copied = -1, ""
+        """The first column of the last block that was copied here, and its text."""
         self.setModel(model)
         model.setParent(self)
         self.setItemDelegate(CellDelegate(self, model))
-        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().setMinimumSectionSize(16)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -57,13 +59,15 @@ class TableView(QTableView):
         return sorted({column for part in ranges.toList() for column in range(part.left(), part.right() + 1)})
 
     def selected_cells(self) -> list[tuple[int, int]]:
-        """Leaves out a table's spare row, unless the selection is in that row alone."""
+        """Leaves out folded columns, and a table's spare row unless the selection is in that row alone."""
+        folded = set(filter(self.isColumnHidden, self.selected_columns()))
         parts = [(p.top(), p.bottom(), p.left(), p.right()) for p in self.selectionModel().selection().toList()]
         cells = {
             (row, column)
             for top, bottom, left, right in parts
             for row in range(top, bottom + 1)
             for column in range(left, right + 1)
+            if column not in folded
         }
         return sorted(cell for cell in cells if not self.cells.is_spare(cell[0])) or sorted(cells)
 
@@ -88,10 +92,17 @@ class TableView(QTableView):
             self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
     def copy(self, *, headers: bool = False) -> None:
+        """Without headers, folded columns go too, as blanks: the block then fits the workbook's own layout."""
         cells = set(self.selected_cells())
-        rows, columns = sorted({row for row, _ in cells}), self.selected_columns()
+        rows = sorted({row for row, _ in cells})
+        columns = [column for column in self.selected_columns() if not (headers and self.isColumnHidden(column))]
         block = [[self.cells.cell(r, c) if (r, c) in cells else None for c in columns] for r in rows]
         clipboard.put([[self.cells.title(column) for column in columns], *block] if headers else block)
+        self._copied = min(columns, default=-1), QApplication.clipboard().text()
+
+    def holds_copy_from(self, column: int) -> bool:
+        """Whether the clipboard holds a block of this table that began in this column."""
+        return self._copied == (column, QApplication.clipboard().text())
 
     def cut(self) -> None:
         self.copy()
@@ -154,10 +165,6 @@ class TableView(QTableView):
             self.drop_down()
         else:
             super().mousePressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        """Painting from a Python frame takes the interpreter lock once, not once a cell, while a check runs."""
-        super().paintEvent(event)
 
     def _step_down(self) -> None:
         below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)

@@ -11,6 +11,7 @@ from gui.common.commands import Keys, command, fill
 from gui.common.text import label
 from gui.documents.checker import Checker
 from gui.documents.document import Document
+from gui.documents.search import Scope
 from gui.editors.cell_model import CellModel
 from gui.editors.grid import TableView
 from gui.editors.settings_model import VALUE, SettingsModel
@@ -19,6 +20,7 @@ from gui.editors.settings_model import VALUE, SettingsModel
 class EditorPage(QWidget):
     def __init__(self, table: Table, model: CellModel, help: str) -> None:
         super().__init__()
+        self.table = table
         grid = self.grid = TableView(model)
         self.setFocusProxy(grid)
         self.hint = label("", "muted", wrap=True)
@@ -26,7 +28,9 @@ class EditorPage(QWidget):
         self.tools.addStretch()
         self.body = QSplitter(childrenCollapsible=False, handleWidth=8)
         self.body.addWidget(grid)
-        parts = (self.tools, label(help, "muted", wrap=True), self.body, self.hint)
+        about = label(help, "muted", wrap=True)
+        self.above, self.below = layouts.row(about, grow=about), layouts.row(self.hint, gap=24, grow=self.hint)
+        parts = (self.tools, self.above, self.body, self.below)
         self.setLayout(layouts.stack(*parts, margins=layouts.PAGE_MARGINS, grow=self.body))
         self.commands: dict[str, QAction] = {}
         self.menu_items: list[QAction | None] = []
@@ -51,6 +55,14 @@ class EditorPage(QWidget):
 
     def go_to(self, place: Place) -> None:
         self.grid.go_to(self.grid.cells.locate(place))
+
+    def cursor_place(self) -> Place:
+        index = self.grid.currentIndex()
+        return self.grid.cells.place(max(index.row(), 0), max(index.column(), 0))
+
+    def scope(self) -> Scope:
+        """What a search of this page covers."""
+        return Scope(self.table)
 
     def cell_help(self, row: int, column: int) -> list[str]:
         return self.grid.cells.explanation(row, column)

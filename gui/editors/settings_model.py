@@ -84,6 +84,10 @@ class SettingsModel(CellModel):
         by_position = (row for row, (_, position) in enumerate(self._rows) if position == place.row)
         return self.index(next(by_name, next(by_position, 0)), VALUE)
 
+    def place(self, row: int, column: int) -> Place:
+        name, position = self._rows[row]
+        return Place(SETTINGS.name, position, name)
+
     def write(self, verb: str, cells: Sequence[tuple[int, int, Cell]]) -> None:
         values = {row: value for row, column, value in cells if column == VALUE}
         draft, strays = self.document.draft(), []

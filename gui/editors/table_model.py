@@ -19,7 +19,7 @@ from gui.common.text import help_of, tooltip, written
 from gui.common.typed import cell_of, takes_numbers
 from gui.documents.checker import Checker
 from gui.documents.document import Document
-from gui.documents.edits import Draft, free_name
+from gui.documents.edits import Draft, columns_of, free_name
 from gui.editors.cell_model import EDITABLE, LEFT, RIGHT, ROOT, CellModel, Index, Role
 
 _DIGITS = 10
@@ -33,6 +33,8 @@ class TableModel(CellModel):
         self.table = table
         self.confirm: Callable[[list[Reference]], bool] = lambda orphans: True
         """Asked before an edit takes away a name that other cells use."""
+        self.targets: Callable[[int, int], list[str] | None] = lambda first, width: self.columns[first:]
+        """The columns that a block with no headers goes to, from its first and its width. None calls it off."""
         self.sheet = Sheet()
         self.columns: list[str] = []
         self.order: list[int] = []
@@ -40,7 +42,6 @@ class TableModel(CellModel):
         self.sorted_by: tuple[str, bool] | None = None
         """A column, and whether it is descending."""
         self.filter = ""
-        self.names_in_margin = False
         self._fields: list[Field | None] = []
         self._positions: list[int | None] = []
         self._follow()
@@ -128,6 +129,9 @@ class TableModel(CellModel):
         column = self.columns.index(place.column) if place.column in self.columns else 0
         return self.index(self.order.index(row) if row in self.order else len(self.order), column)
 
+    def place(self, row: int, column: int) -> Place:
+        return Place(self.table.name, self.sheet_row(row), self.columns[column])
+
     def arrange(self, sorted_by: tuple[str, bool] | None, filter: str) -> None:
         self.sorted_by, self.filter = sorted_by, filter
         order = list(range(len(self.sheet.rows)))
@@ -146,8 +150,10 @@ class TableModel(CellModel):
     def paste(self, block: list[list[str]], row: int, column: int) -> tuple[int, int, int, int] | None:
         if columns := self._headed_by(block, column):
             block = block[1:]
+        elif (targets := self.targets(column, len(block[0]))) is None:
+            return None
         else:
-            columns = self.columns[column : column + len(block[0])]
+            columns = targets[: len(block[0])]
             if (beyond := len(block[0]) - len(columns)) and not self.table.other_columns:
                 raise CaseError(f"The block is {beyond} wider than the table from here. Paste it further left.")
             for _ in range(beyond):
@@ -194,8 +200,7 @@ class TableModel(CellModel):
     def _margin(self, row: int) -> str:
         if not 0 <= row < len(self.order):
             return "+"
-        number = self.sheet.address(self.order[row], "").removeprefix("row ")
-        return f"{number}  {name_of(self.cell(row, 0))[:16]}" if self.names_in_margin else number
+        return self.sheet.address(self.order[row], "").removeprefix("row ")
 
     def _follow(self) -> None:
         sheet = self.document.case.sheet(self.table.name)
@@ -214,7 +219,7 @@ class TableModel(CellModel):
 
     def _show(self, sheet: Sheet, order: list[int]) -> None:
         """Grow or shrink at the far edges, which leaves the cursor and the column widths alone."""
-        columns = list(dict.fromkeys([*(field.name for field in self.table.fields), *sheet.columns]))
+        columns = columns_of(sheet, self.table)
         if len(order) < len(self.order):
             self.beginRemoveRows(ROOT, len(order), len(self.order) - 1)
             self.order = self.order[: len(order)]

@@ -11,13 +11,16 @@ from engine.case.problems import CaseError, Place, listed
 from engine.case.references import Reference
 from engine.studies.study import Selection
 from gui.common import dialogs, icons
-from gui.common.commands import Keys, button, command, fill
+from gui.common.commands import button, command, fill
 from gui.common.forms import OptionsDialog, OptionsForm
 from gui.common.text import label
 from gui.documents.checker import Checker
 from gui.documents.document import Document
+from gui.documents.search import Scope
+from gui.editors.folding import Folding
 from gui.editors.page import EditorPage
 from gui.editors.preview import PreviewPane
+from gui.editors.selection import SelectedNumbers
 from gui.editors.table_model import TableModel
 
 
@@ -25,7 +28,7 @@ class TablePage(EditorPage):
     def __init__(self, document: Document, checker: Checker, table: Table) -> None:
         self.model = TableModel(document, checker, table)
         super().__init__(table, self.model, table.help)
-        self.table, self._document = table, document
+        self._document = document
         self.model.confirm = self._confirm
         self.search = QLineEdit(placeholderText="Filter rows", clearButtonEnabled=True)
         self.search.setObjectName("search")
@@ -33,6 +36,11 @@ class TablePage(EditorPage):
         self.count = label("", "muted")
         self.tools.insertSpacing(1, 10)
         self.tools.insertWidget(2, self.count)
+        self.folding, self.numbers = Folding(self.grid, self.model), SelectedNumbers(self.grid, self.model)
+        self.above.addWidget(fold := button(self.folding.action))
+        fold.setVisible(self.folding.action.isVisible())
+        self.folding.action.visibleChanged.connect(lambda: fold.setVisible(self.folding.action.isVisible()))
+        self.below.addWidget(self.numbers.label)
         self._add_commands()
         self.preview = None
         if preview := next((each for each in document.study.previews if each.sheet == table.name), None):
@@ -47,7 +55,6 @@ class TablePage(EditorPage):
         self.grid.horizontalHeader().customContextMenuRequested.connect(self._column_menu)
         self.grid.verticalHeader().customContextMenuRequested.connect(self._row_menu)
         self.grid.horizontalHeader().sectionDoubleClicked.connect(self._header_double_clicked)
-        self.grid.horizontalScrollBar().valueChanged.connect(self._keep_names_in_view)
         self.search.textChanged.connect(self._filter)
         self.model.columnsInserted.connect(self._fit_new_columns)
         self.model.dataChanged.connect(self._count)
@@ -58,6 +65,7 @@ class TablePage(EditorPage):
         grid = self.grid
         self.offer(
             fill=command(grid, "Fill &down", grid.fill_down, "Ctrl+D", icon="fill"),
+            scale=command(grid, "&Scale…", self.numbers.ask_and_scale, icon="scale"),
             rename=command(grid, "Re&name…", self.rename, "Ctrl+F2"),
         )
         self.offer(
@@ -70,14 +78,16 @@ class TablePage(EditorPage):
         self.offer(
             add_column=command(grid, f"Add {noun}…", self.add_column, icon="column"),
             delete_columns=command(grid, f"Delete {noun}", self.delete_columns),
+            fold=self.folding.action,
         )
         self.offer(
             ascending=command(grid, "Sort ascending", lambda: self.sort(False)),
             descending=command(grid, "Sort descending", lambda: self.sort(True)),
             unsorted=command(grid, "Order of the workbook", lambda: self.sort(None)),
-            find=command(grid, "&Filter rows", self.search.setFocus, Keys.Find),
+            filter=command(grid, "Filter r&ows", self.search.setFocus, "Ctrl+Shift+L"),
         )
-        for name in ("add", *(["add_column"] if self.table.other_columns else []), "duplicate", "delete", "fill"):
+        adding = ("add", "add_column") if self.table.other_columns else ("add",)
+        for name in (*adding, "duplicate", "delete", "fill", "scale"):
             self.tools.addWidget(button(self.commands[name]))
         sorts = QMenu("Sort", self, icon=icons.icon("sort"))
         fill(sorts, [self.commands[name] for name in ("ascending", "descending", "unsorted")])
@@ -89,6 +99,9 @@ class TablePage(EditorPage):
         if not self.model.locate(place).isValid():
             self.search.clear()
         super().go_to(place)
+
+    def scope(self) -> Scope:
+        return Scope(self.table, self.model.order)
 
     def cell_help(self, row: int, column: int) -> list[str]:
         return [f"{self.model.columns[column]}:", *self.model.column_help(column)]
@@ -174,7 +187,7 @@ class TablePage(EditorPage):
         def rename(name: str) -> None:
             if name != old:
                 draft = self._document.draft()
-                draft.rename_column(self.table.name, old, self._free_column(name))
+                draft.rename_columns(self.table.name, {old: self._free_column(name)})
                 self.model.commit("Rename column", draft, None, name)
                 self.grid.fit_columns(self.model.columns.index(name))
 
@@ -223,12 +236,6 @@ class TablePage(EditorPage):
             self._rename_column(name)
         else:
             self.model.arrange((name, self.model.sorted_by == (name, False)), self.model.filter)
-
-    def _keep_names_in_view(self, offset: int) -> None:
-        hidden = offset > self.grid.columnWidth(0) // 2 and not self.table.other_columns
-        if hidden != self.model.names_in_margin:
-            self.model.names_in_margin = hidden
-            self.model.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self.model.rowCount() - 1)
 
     def _fit_new_columns(self, parent: object, first: int, last: int) -> None:
         self.grid.fit_columns(first)

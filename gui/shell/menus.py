@@ -154,9 +154,8 @@ class Menus(QObject):
         fill(self.analyse, (*actions, None, self.sweep))
 
     def _list_edits(self) -> None:
-        editor = self._window.workspace.editor
         self.edit.clear()
-        fill(self.edit, (self.undo, self.redo, *(editor.menu_items if editor else ())))
+        fill(self.edit, (self.undo, self.redo, *self._window.workspace.edit_commands()))
 
     def _enable(self) -> None:
         document, job, results = self._window.document, self._window.solving.job, self._window.workspace.results

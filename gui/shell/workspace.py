@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QSplitter, QStackedWidget, QWidget
 
 from engine.case.fields import SETTINGS
@@ -13,6 +14,7 @@ from gui.common.layouts import PAGE_MARGINS, row, stack
 from gui.common.text import label
 from gui.documents.checker import Checker
 from gui.documents.document import Document
+from gui.editors.find_bar import FindBar
 from gui.editors.page import EditorPage, SettingsPage
 from gui.editors.table_page import TablePage
 from gui.shell import libraries
@@ -39,7 +41,12 @@ class Workspace(QWidget):
         self.results: ResultsPage | None = None
         self._checker = checker
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        right.addWidget(self.stack)
+        self.find_bar = FindBar(document, lambda: self.editor)
+        self.find_bar.found.connect(self.go_to)
+        self.changed.connect(self.find_bar.recount)
+        inputs = QWidget()
+        inputs.setLayout(stack(self.stack, self.find_bar, gap=0, grow=self.stack))
+        right.addWidget(inputs)
         right.addWidget(self.problems)
         right.setStretchFactor(0, 1)
         right.setSizes([1000, 1])
@@ -62,6 +69,12 @@ class Workspace(QWidget):
         page = self.pages.get(self.current)
         return page if isinstance(page, EditorPage) else None
 
+    def edit_commands(self) -> list[QAction | None]:
+        """What the Edit menu offers for the page in view. None is a separator."""
+        if self.current in ("", RESULTS):
+            return []
+        return [None, *self.find_bar.commands, *(self.editor.menu_items if self.editor else ())]
+
     def warm_up(self) -> None:
         """Load the chart libraries while the user looks around."""
         self._warm_up.run(libraries.load_pages)
@@ -80,6 +93,8 @@ class Workspace(QWidget):
         self.stack.setCurrentWidget(self.pages[name])
         self.navigator.setCurrentItem(self.navigator.entries[name])
         self._place_problems()
+        if name == RESULTS:
+            self.find_bar.hide()
         if not self.navigator.hasFocus():
             self._focus_page()
         self.changed.emit()

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from PySide6.QtWidgets import QApplication
 
@@ -11,7 +11,8 @@ TEXTS = st.sampled_from(["", "A", "B", "N", "homes", "town", "name", "period", "
 BLOCKS = st.lists(st.lists(TEXTS, min_size=1, max_size=4).map("\t".join), min_size=1, max_size=3).map("\n".join)
 COMMANDS = (
     *("type", "filter", "undo", "redo", "paste", "cut", "clear", "fill", "add", "insert", "duplicate", "delete"),
-    *("add_column", "delete_columns", "rename", "ascending", "descending"),
+    *("add_column", "delete_columns", "rename", "ascending", "descending", "fold", "scale"),
+    *("replace", "replace_everywhere"),
 )
 SHEETS = st.sampled_from(["settings", "profiles", "buses", "lines", "tariffs", "offers"])
 STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), st.tuples(*[st.integers(0, 5)] * 4), TEXTS, BLOCKS)
@@ -22,12 +23,16 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
     history, names = window.document.history, []
 
     def agree(dialog):
-        filled(name=names[-1])(dialog) if isinstance(dialog, OptionsDialog) else dialog.buttons()[0].click()
+        if isinstance(dialog, OptionsDialog):
+            filled(**{"name" if "name" in dialog.form.editors else "amount": names[-1]})(dialog)
+        else:
+            dialog.buttons()[0].click()
 
     monkeypatch.setattr(dialogs, "run", agree)
     window.hide()
 
-    @settings(max_examples=examples, suppress_health_check=[HealthCheck.too_slow])
+    # Shrinking a failure takes minutes here, and its few steps can be read as they are.
+    @settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=[HealthCheck.too_slow])
     @given(st.lists(STEPS, min_size=3, max_size=12))
     def holds(steps):
         window.document.load(small_case())
@@ -48,8 +53,15 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
                 assert window.document.case == states[history.index()]
             elif command == "filter" and sheet != "settings":
                 page.search.setText(text)
+            elif command.startswith("replace"):
+                bar = window.workspace.find_bar
+                bar.scope.setCurrentIndex(int(command == "replace_everywhere"))
+                bar.text.setText(block.split()[0] if block.split() else "B")
+                bar.by.setText(text)
+                bar.replace_all()
             elif command in page.commands:
                 page.commands[command].trigger()
+            window.workspace.finish_typing()  # As Undo does.
             assert history.index() <= before + 1
             assert all(
                 len(row) == len(each.columns) for each in window.document.case.sheets.values() for row in each.rows

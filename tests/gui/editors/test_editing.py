@@ -158,7 +158,7 @@ def test_fill_down_on_one_row_copies_the_row_above(window):
     ],
 )
 def test_paste_takes_either_decimal_mark_and_does_not_guess(window, text, expected):
-    at(window, "units", 0, "max_mw")
+    at(window, "units", 0, "max_mw").commands["fold"].trigger()
     paste(text)
     assert column(window, "units", "max_mw")[:2] == expected
     assert window.document.history.count() == 1
