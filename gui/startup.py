@@ -47,4 +47,4 @@ def _solve_instead(case: Path | None) -> CommandOutput:
         raise CaseError("There is no display for the window. Use 'switchyard solve CASE'.")
     console.say(f"There is no display for the window, so {case.name} is solved here instead.")
     with console.stdout_reserved():
-        return solve(Namespace(case=case, set=[], out=None, json=False))
+        return solve(Namespace(case=case, set=[], variant=[], out=None, json=False))

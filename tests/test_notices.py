@@ -30,6 +30,13 @@ def test_the_notices_are_those_of_what_is_bundled(tmp_path):
     assert "numpy" in missing and not {"Python", "highspy", "PySide6-Essentials"} & set(missing)
 
 
+def test_each_shipped_font_has_its_notice(tmp_path):
+    fonts = list((ROOT / "assets" / "fonts").iterdir())
+    written = notices.gather(map(str, fonts), tmp_path)
+    assert {path.name for path in fonts if path.suffix == ".txt"} <= {path.name for path in written}
+    assert not [name for name in notices.missing_from(tmp_path) if "fonts" in name]
+
+
 def test_a_package_that_states_no_licence_stops_the_build(tmp_path, monkeypatch):
     about = tmp_path / "made_up-1.dist-info"
     about.mkdir()

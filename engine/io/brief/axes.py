@@ -13,7 +13,7 @@ from engine.plots import Axis, Values
 LABEL = Type(7.5, colour=MUTED)
 GRID, EDGE = "#e6e9ee", "#9aa4b2"
 _MOST_NAMED = 30
-"""An axis with up to so many names across it shows every one."""
+"""An axis with up to so many names across it shows every one, unless they are times."""
 _NAME_WIDTH, _SLANTED_WIDTH, _SLANT = 120, 62, math.sqrt(0.5)
 
 
@@ -33,6 +33,8 @@ class Scale:
         low, high, step = round_scale(axis, np.append(values, 0) if axis.from_zero else values, most).values()
         if snug and len(values) and np.ptp(values) > 0:
             low, high, step = values.min(), values.max(), max(step, 1)
+        elif len(values) and low < 0 < values.min() + step / 3:  # A sliver below zero earns no whole step.
+            low = min(values.min(), 0) * 1.2
         places = step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
         decimals = max(0, -math.floor(math.log10(step) + 1e-9))
         return Scale(float(low), float(high), [(place, f"{place:z,.{decimals}f}") for place in places.tolist()])
@@ -44,7 +46,7 @@ class Scale:
 def ticks_across(axis: Axis, width: float) -> int:
     if not axis.names:
         return max(3, int(width / 45))
-    if len(axis.names) <= _MOST_NAMED:
+    if len(axis.names) <= _MOST_NAMED and not axis.periods and axis.label != "Day":
         return _MOST_NAMED
     return max(1, int(width / (min(max(map(LABEL.width, axis.names[:500])), _NAME_WIDTH) + 14)))
 

@@ -1,7 +1,7 @@
 """A plot as a drawing on a page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PIL import Image
@@ -126,16 +126,20 @@ def _draw_traces(canvas: Canvas, plot: Plot, box: tuple[float, float, float, flo
     if plot.equal_scales:
         x = y = Scale.of(plot.y, np.append(xs, ys), 4)
     else:
-        by_period = any(each.trace.style in (*_BLOCKS, "step") for each in series) or plot.x.label in ("Hour", "Period")
+        by_period = any(each.trace.style in (*_BLOCKS, "step") for each in series) or bool(plot.x.periods)
         x = Scale.of(plot.x, xs, ticks_across(plot.x, box[2] - 40), snug=by_period)
         y = Scale.of(plot.y, ys, _MOST_ROWS if plot.y.names else 5)
     frame = Frame(x, y, *box)
     if plot.equal_scales:
         frame.make_square()
     frame.draw(canvas, plot.x.title)
+    is_sparse = all(len(each.trace.x) <= _MOST_ROWS for each in series)
     order = sorted(zip(series, shapes, strict=True), key=lambda pair: (pair[1][0].ndim == 1, pair[0].is_named))
     for each, (across, up) in order:
         _draw_series(canvas, each, frame.across(across), frame.up(up))
+        if is_sparse and each.trace.style == "line" and not each.trace.role:  # Show where it was worked out.
+            dots = replace(each, trace=replace(each.trace, style="points"))
+            _draw_series(canvas, dots, frame.across(across), frame.up(up))
     named = [each for each in series if each.is_named]
     if others := len(series) - len(named):
         named.append(_Series(Trace(f"{others:,} others", xs, ys, "stack"), _OTHERS, []))

@@ -6,6 +6,8 @@ from itertools import zip_longest
 
 import numpy as np
 
+from engine.case.case import Case
+from engine.case.problems import CaseError, Problem
 from engine.io.brief import trust
 from engine.io.brief.assumptions import assumptions_of, horizon_of
 from engine.io.brief.charts import has_marks
@@ -16,9 +18,10 @@ from engine.result import Result
 from engine.studies import study_of
 from engine.studies.long_run.sections import SECTIONS, long_run_of, totals_stage
 from engine.studies.runs.extent import part_covered
+from engine.studies.runs.single import examine
 from engine.studies.study import Findings
 from engine.studies.synopsis.composing import synopsis_of
-from engine.studies.synopsis.declaration import Sentence
+from engine.studies.synopsis.declaration import Sentence, Synopsis
 from engine.thinning import for_paper
 
 _MOST_RUNS_TOLD = 4
@@ -33,11 +36,13 @@ def _of_result(result: Result) -> Brief:
     case, synopsis = result.case, synopsis_of(result)
     happened = " ".join(sentence.text for sentence in synopsis.happened)
     causes = [str(problem) for problem in result.problems if problem.severity != "warning"]
-    warnings = trust.warnings_of({"": result}, {"": synopsis.cautions})
+    warnings = trust.warnings_of({"": _warned(result, synopsis)})
     verdict, tone = trust.verdict_of(result)
-    message = "" if result.message in verdict else result.message
+    said = [happened, result.message] if result.is_whole else [result.message, happened]
+    if result.solved and not result.verified:
+        said = ["None can be drawn. The faults below show that the solution breaks the case's own rules or sums."]
     sections = [
-        _conclusion([happened, message]),
+        _conclusion(said if any(said) else [verdict]),
         Section("What the check found", Prose(result.violations, bullets=True), "fault", 5, 15),
         Section("What stands in the way", Prose(causes, bullets=True), "cause", 5, 20),
         _points("Limits that cost most", synopsis.limits),
@@ -60,7 +65,8 @@ def _of_findings(findings: Findings) -> Brief:
     tables = tables_of(findings.tables)
     few = {name: synopsis_of(run) for name, run in runs.items()} if len(runs) <= _MOST_RUNS_TOLD else {}
     accounts = [(name, synopsis.happened[0].text) for name, synopsis in few.items() if synopsis.happened]
-    warnings = trust.warnings_of(runs, {name: synopsis.cautions for name, synopsis in few.items()})
+    met = {name: _warned(run, few.get(name, Synopsis())) for name, run in runs.items()}
+    warnings = trust.warnings_of(met or {"": _problems_in(case)})
     sections = [
         _conclusion(findings.conclusion.splitlines()),
         Section("The runs", Facts(accounts if len(runs) > 1 else []), "run", len(few), len(few)),
@@ -75,6 +81,17 @@ def _of_findings(findings: Findings) -> Brief:
     subtitle = f"{case.name}: {', '.join(filter(None, [study_of(case).title, horizon_of(case)]))}"
     alarm = verdict if trust.failed_in(runs) else ""
     return Brief(findings.title, subtitle, case.name, verdict + _see(warnings), tone, alarm, sections)
+
+
+def _warned(result: Result, synopsis: Synopsis) -> list[Problem]:
+    return [*(Problem(caution.text, severity="warning") for caution in synopsis.cautions), *result.problems]
+
+
+def _problems_in(case: Case) -> list[Problem]:
+    try:
+        return examine(case)[1]
+    except CaseError as error:
+        return error.problems
 
 
 def _see(warnings: Section) -> str:

@@ -10,7 +10,6 @@ from engine.result import Result
 from engine.studies import study_of
 from engine.studies.runs.extent import part_covered, windows_in
 from engine.studies.runs.figures import status_of
-from engine.studies.synopsis.declaration import Sentence
 
 NOT_VERIFIED = "NOT VERIFIED. Do not act on these figures."
 _VERIFIED = "What was verified"
@@ -42,7 +41,7 @@ def verdict_of(result: Result) -> tuple[str, Tone]:
 
 def verdict_of_runs(runs: Mapping[str, Result]) -> tuple[str, Tone]:
     if not runs:
-        return "This analysis keeps no whole schedule, so the independent check does not cover its figures.", "caution"
+        return "The figures of this analysis are not themselves checked a second time.", "caution"
     if failed := failed_in(runs):
         return f"NOT VERIFIED: {listed(failed)}. Do not act on the figures of those runs.", "bad"
     whole = sum(run.is_whole for run in runs.values())
@@ -64,12 +63,11 @@ def failed_in(runs: Mapping[str, Result]) -> list[str]:
     return [name for name, run in runs.items() if run.solved and not run.verified]
 
 
-def warnings_of(runs: Mapping[str, Result], cautions: Mapping[str, Sequence[Sentence]]) -> Section:
+def warnings_of(runs: Mapping[str, Sequence[Problem]]) -> Section:
     """Each is said once. One of every kind comes before a second of any, so that a crowd hides no other."""
     met: dict[Problem, list[str]] = {}
-    for name, run in runs.items():
-        own = (Problem(caution.text, severity="warning") for caution in cautions.get(name, ()))
-        for problem in dict.fromkeys([*own, *run.problems]):
+    for name, problems in runs.items():
+        for problem in dict.fromkeys(problems):
             if problem.severity == "warning":
                 met.setdefault(problem, []).append(name)
     seen: Counter[str] = Counter()
@@ -100,7 +98,7 @@ def checks_of(result: Result) -> Section:
 def checks_of_runs(runs: Mapping[str, Result]) -> Section:
     passed = [run for run in runs.values() if run.verified]
     if not runs:
-        sentences = ["The inputs were checked. The analysis' own figures were not worked out a second time."]
+        sentences = ["The independent check covers whole solutions, and this analysis reports none."]
     else:
         sentences = [_check(next(iter(runs.values()))), f"It passed {len(passed):,} of {len(runs):,} runs."]
         if others := [f"{name} ({status_of(run)})" for name, run in runs.items() if not run.is_whole]:
@@ -114,7 +112,7 @@ def checks_of_runs(runs: Mapping[str, Result]) -> Section:
 
 
 def _check(result: Result) -> str:
-    return f"A check that shares no code with the model works out again {study_of(result.case).rechecks}."
+    return f"A verifier that shares no code with the model rechecks {study_of(result.case).rechecks}."
 
 
 def _proof(result: Result) -> str:

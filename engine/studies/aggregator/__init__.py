@@ -70,6 +70,7 @@ AGGREGATOR = Study(
     find_conflicts=conflicts.find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every household's limits, the worst case and the money",
     model=_whole_model,
     figures=FIGURES,
     results=(*RESULTS, LIMIT_VALUES),

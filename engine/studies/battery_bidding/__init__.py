@@ -108,6 +108,7 @@ BATTERY_BIDDING = Study(
     find_conflicts=checks.find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every limit, the worst prices and each profit",
     model=_whole_model,
     figures=FIGURES,
     results=(*RESULTS, LIMIT_VALUES),

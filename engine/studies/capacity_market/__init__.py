@@ -42,6 +42,7 @@ CAPACITY_MARKET = Study(
     find_conflicts=checks.find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every limit and sum, and whether each offer would choose its award at its price",
     figures=FIGURES,
     results=RESULTS,
     charts=(

@@ -89,6 +89,7 @@ ENERGY_HUB = Study(
     find_conflicts=_find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="the market's clearing with the hub's bids, the equipment's limits, the balances and the profit",
     model=_whole_model,
     figures=FIGURES,
     results=(*RESULTS, LIMIT_VALUES),

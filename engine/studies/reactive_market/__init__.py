@@ -51,6 +51,7 @@ REACTIVE_MARKET = Study(
     find_conflicts=_find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every AC flow, limit, price and payment",
     figures=FIGURES,
     results=(*RESULTS, LIMIT_VALUES),
     charts=(

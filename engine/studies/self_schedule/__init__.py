@@ -72,6 +72,7 @@ SELF_SCHEDULE = Study(
     find_conflicts=checks.find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every limit and the objective",
     model=_whole_model,
     figures=FIGURES,
     results=RESULTS,

@@ -1,17 +1,22 @@
 """The report of a long run, and what is said of one that ended early."""
 
+from pathlib import Path
+
 import openpyxl
 import pandas as pd
 import pytest
 
+import engine
 from engine.case.problems import CaseError
 from engine.cli.outcome import Exit, exit_of, result_data
 from engine.cli.text import result_lines
 from engine.io.report import beside
-from engine.io.report.reading import read_report
+from engine.io.report.reading import read_report, tables_in_report
 from engine.io.report.writing import write_report
 from engine.studies.runs.single import verified
-from tests.studies.long_run.cases import infeasible_on_the_eighth_day, solved
+from tests.studies.long_run.cases import PEAKS, infeasible_on_the_eighth_day, solved
+
+IN_FILES = ("prices", "commitment", "dispatch")
 
 
 @pytest.fixture
@@ -65,3 +70,16 @@ def test_a_run_that_met_an_infeasible_window_says_so_everywhere(path):
     assert f"Infeasible: verified for {part} only" in words(book["Summary"]) and part in words(book["Prices"])
     back = read_report(path)
     assert verified(back).verified and not back.is_whole
+
+
+def test_a_saved_report_of_format_2_always_opens_whole_and_verifies():
+    """The ten days of `cases`, written by the first release of this format with its row threshold lowered to 50."""
+    path = Path(__file__).parents[1] / "fixtures" / "report_format_2.xlsx"
+    assert {name for name, table in tables_in_report(path).items() if "file" in table} == set(IN_FILES)
+    saved = engine.read_report(path)
+    assert (saved.status, saved.verified, saved.problems, saved.violations) == ("optimal", True, [], [])
+    assert saved.objective == pytest.approx(6 * (38 * 400 + (600 + 1500) + (600 + 5000 + 10_000)))
+    assert [len(saved.table(name)) for name in IN_FILES] == [80] * 3
+    assert list(saved.table("prices").query("bus == 'B' and lmp > 11")["lmp"]) == pytest.approx([50, 1000])
+    assert set(saved.table("dispatch")["unit"]) == {'=Old, "big"', "NA"}
+    assert saved.case.sheet("profiles").column("town") == [PEAKS.get(period, 40) for period in range(40)]
