@@ -1,13 +1,18 @@
 """Results and findings as text for a terminal."""
 
+from collections.abc import Sequence
+from textwrap import wrap
+
 from engine.case.problems import caveat, unused_in
 from engine.result import Result
-from engine.studies import study_of
 from engine.studies.runs.extent import part_covered
 from engine.studies.study import Findings
+from engine.studies.synopsis.composing import figures_shown, synopsis_of
+from engine.studies.synopsis.declaration import KEY_FIGURES, Sentence
 
 _MOST_COLUMNS = 8
 _MOST_ROWS = 60
+_WIDTH = 100
 
 
 def result_lines(result: Result) -> list[str]:
@@ -19,18 +24,40 @@ def result_lines(result: Result) -> list[str]:
     lines += [f"  {problem}" for problem in unused_in(result.problems)]
     if result.message:
         lines.append(result.message)
+    synopsis = synopsis_of(result)
+    for section in synopsis.sections:
+        lines += ["", section.title, *(line for sentence in section.sentences for line in _sentence_lines(sentence))]
+    figures = [(f"{'  ' * each.is_part}{each.quantity.title}", each.text) for each in figures_shown(result)]
+    lines += _table_lines(KEY_FIGURES.title, figures, (False, True))
+    for table in synopsis.tables:
+        rows = [[column.title for column in table.columns], *table.texts()]
+        lines += _table_lines(table.title, rows, [column.decimals is not None for column in table.columns])
+        lines += _wrapped(table.note)
     totals = (
         ("Objective", result.objective, ",.2f"),
         ("Bound", result.bound, ",.2f"),
         ("Gap", result.gap, ".3%"),
         ("Gap in money ($)", result.absolute_gap, ",.2f"),
     )
-    rows = {label: format(value, f"z{form}") for label, value, form in totals if value is not None}
-    for figure in study_of(result.case).figures:
-        if figure.name in result.figures:
-            rows[figure.title] = f"{result.figures[figure.name]:z,.{figure.decimals or 0}f}"
-    width = max((len(label) + len(value) for label, value in rows.items()), default=0) + 2
-    return lines + [f"  {label}{value:>{width - len(label)}}" for label, value in rows.items()]
+    solve = [(label, format(value, f"z{form}")) for label, value, form in totals if value is not None]
+    return lines + _table_lines("The solve", solve, (False, True))
+
+
+def _wrapped(text: str) -> list[str]:
+    return wrap(text, _WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
+
+
+def _sentence_lines(sentence: Sentence) -> list[str]:
+    sources = ", ".join(source.title for source in sentence.sources)
+    return _wrapped(f"{sentence.text} [{sources}]" if sources else sentence.text)
+
+
+def _table_lines(title: str, rows: Sequence[Sequence[str]], to_right: Sequence[bool]) -> list[str]:
+    if not rows:
+        return []
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    forms = [f"{'>' if right else '<'}{width}" for right, width in zip(to_right, widths, strict=True)]
+    return ["", title, *("  ".join(["", *map(format, row, forms)]).rstrip() for row in rows)]
 
 
 def _number(value: float) -> str:

@@ -17,10 +17,14 @@ from engine.result import Result
 from engine.solving.backends.catalogue import SOLVERS
 from engine.studies import study_of
 from engine.studies.runs.extent import NO_BOUND, part_covered, windows_in
+from engine.studies.synopsis.composing import figures_shown, synopsis_of
+from engine.studies.synopsis.declaration import KEY_FIGURES, Sentence, SmallTable
 from engine.version import __version__
 
-_WIDTHS = (38, 20, 56)
+_WIDTHS = (38, 16, 24, 12, 12, 12)
+_LAST = len(_WIDTHS) - 1
 _MOST_LINES = 200
+_LINK = "#0563c1"
 _LIBRARIES = ("highspy", "pyomo", "pyomo-pounce", "numpy", "scipy", "pandas")
 _GOOD, _CAUTION, _BAD = ("#d9f0e6", "#00563f"), ("#fdf3cf", "#6b4b00"), ("#c00000", "#ffffff")
 _STATUS = {
@@ -49,6 +53,7 @@ class Summary:
         self._writer = writer
         self._page = writer.add_sheet("Summary", "#009e73")
         self._page.hide_gridlines(2)
+        self._page.set_footer(f"&LSwitchyard {__version__}&RPage &P of &N")
         for index, width in enumerate(_WIDTHS):
             self._page.set_column(index, index, width)
         writer.put(self._page, 0, 0, title, writer.title)
@@ -66,7 +71,7 @@ class Summary:
             indent=1,
         )
         self._page.set_row(self._row, min(height_for(text, sum(_WIDTHS) * 0.85) * 1.1 + 12, 409))
-        self._page.merge_range(self._row, 0, self._row, 2, "", style)
+        self._page.merge_range(self._row, 0, self._row, _LAST, "", style)
         self._writer.put(self._page, self._row, 0, text, style)
         self._row += 1
 
@@ -84,32 +89,95 @@ class Summary:
 
     def section(self, title: str) -> None:
         style = self._writer.style(bold=True, font_size=12, font_color=ACCENT, bottom=2, bottom_color=ACCENT)
-        self._writer.put_row(self._page, self._row + 1, [title, None, None], style)
+        self._writer.put_row(self._page, self._row + 1, [title, *[None] * _LAST], style)
         self._row += 2
 
     def _style(self, **properties: object) -> object:
         return self._writer.style(valign="top", bottom=1, bottom_color=RULE, text_wrap=True, **properties)
 
-    def line(self, label: str, value: Cell, remark: str = "", form: str = "General") -> None:
-        writer, page, row = self._writer, self._page, self._row
-        texts = (label, value if isinstance(value, str) else "", remark)
-        page.set_row(row, max(height_for(text, width) for text, width in zip(texts, _WIDTHS, strict=True)))
-        writer.put(page, row, 0, label, self._style())
-        writer.put(page, row, 1, value, self._style(num_format=form, align="right"))
-        writer.put(page, row, 2, remark, self._style(font_color=MUTED, align="left", indent=1))
+    def _put(self, first: int, last: int, cell: Cell, **properties: object) -> None:
+        style = self._style(**properties)
+        if last > first:
+            self._page.merge_range(self._row, first, self._row, last, "", style)
+        self._writer.put(self._page, self._row, first, cell, style)
+
+    def _link(self, first: int, last: int, text: str, target: str) -> None:
+        self._put(first, last, None)
+        self._page.write_url(self._row, first, f"internal:{target}", self._style(font_color=_LINK, underline=1), text)
+
+    def _fit(self, *texts: tuple[str, float]) -> None:
+        """The next row's height, for texts with the widths that they have."""
+        self._page.set_row(self._row, max(height_for(*each) for each in texts))
+
+    def line(self, label: str, value: Cell, remark: str = "", form: str = "General", **look: object) -> None:
+        self._fit(
+            (label, _WIDTHS[0]), (value if isinstance(value, str) else "", _WIDTHS[1]), (remark, sum(_WIDTHS[2:]))
+        )
+        self._put(0, 0, label, **look)
+        self._put(1, 1, value, num_format=form, align="right", bold=look.get("bold", False))
+        self._put(2, _LAST, remark, font_color=MUTED, align="left", indent=1)
         self._row += 1
 
     def sentence(self, label: str, text: str, link: bool = False) -> None:
-        writer, page, row = self._writer, self._page, self._row
-        page.set_row(row, max(height_for(label, _WIDTHS[0]), height_for(text, sum(_WIDTHS[1:]))))
+        self._fit((label, _WIDTHS[0]), (text, sum(_WIDTHS[1:])))
         if link:
-            quoted = label.replace("'", "''")
-            page.write_url(row, 0, f"internal:'{quoted}'!A1", self._style(font_color="#0563c1", underline=1), label)
+            self._link(0, 0, label, _top_of(label))
         else:
-            writer.put(page, row, 0, label, self._style())
-        page.merge_range(row, 1, row, 2, "", self._style())
-        writer.put(page, row, 1, text if len(text) < 2000 else f"{text[:2000]}...", self._style())
+            self._put(0, 0, label)
+        self._put(1, _LAST, text if len(text) < 2000 else f"{text[:2000]}...")
         self._row += 1
+
+    def _told(self, sentence: Sentence, targets: Mapping[str, str]) -> None:
+        """Its sources stand beside it, and link to the first of them that is in this workbook."""
+        titles = ", ".join(source.title for source in sentence.sources)
+        self._fit((sentence.text, 1.1 * sum(_WIDTHS[:4])), (titles, 1.1 * sum(_WIDTHS[4:])))
+        self._put(0, 3, sentence.text)
+        if target := next((targets[source.table] for source in sentence.sources if source.table in targets), ""):
+            self._link(4, _LAST, titles, target)
+        else:
+            self._put(4, _LAST, titles, font_color=MUTED)
+        self._row += 1
+
+    def _named_section(self, name: str, title: str) -> None:
+        self.section(title)
+        self._writer.book.define_name(name, f"=Summary!$A${self._row}")
+
+    def _small_table(self, table: SmallTable) -> None:
+        self._named_section(table.name, table.title)
+        for cells in ([column.title for column in table.columns], *table.rows):
+            is_header = isinstance(cells, list)
+            self._fit(
+                *((str(cell), width) for cell, width in zip(cells, _WIDTHS, strict=False) if isinstance(cell, str))
+            )
+            for index, (cell, column) in enumerate(zip(cells, table.columns, strict=True)):
+                number = {"align": "right", "num_format": number_format(column.decimals or 0)}
+                side = {"align": "left", "indent": int(index > 0)} if column.decimals is None else number
+                self._put(index, index, cell, bold=is_header, **side)
+            self._row += 1
+        if table.note:
+            note = self._writer.style(font_color=MUTED, text_wrap=True, valign="top")
+            self._writer.put_paragraph(self._page, self._row, _LAST, sum(_WIDTHS), table.note, note)
+            self._row += 1
+
+    def _synopsis(self, result: Result, sheets: Mapping[str, str]) -> None:
+        synopsis, part = synopsis_of(result), part_covered(result)
+        targets = {name: _top_of(title) for name, title in sheets.items()}
+        targets |= {name: name for name in (KEY_FIGURES.table, *(table.name for table in synopsis.tables))}
+        for section in synopsis.sections:
+            self.section(section.title)
+            for sentence in section.sentences:
+                self._told(sentence, targets)
+        if figures := figures_shown(result):
+            self._named_section(KEY_FIGURES.table, KEY_FIGURES.title + (part and f", for {part} only"))
+        for figure in figures:
+            quantity, look = figure.quantity, {"bold": figure is figures[0], "indent": int(figure.is_part)}
+            self.line(quantity.label, plain(figure.value), quantity.unit, number_format(quantity.decimals or 0), **look)
+        for table in synopsis.tables:
+            self._small_table(table)
+
+    def end_printing(self) -> None:
+        """What follows is for the screen."""
+        self._page.print_area(0, 0, self._row - 1, _LAST)
 
     def sentences(self, title: str, lines: Sequence[tuple[str, str]], link: bool = False) -> None:
         if lines:
@@ -119,9 +187,9 @@ class Summary:
         if len(lines) > _MOST_LINES:
             self.sentence("", f"And {len(lines) - _MOST_LINES:,} more.")
 
-    def outcome(self, result: Result, note: str = "") -> None:
-        """The verdict, then whatever is wrong, then the figures."""
-        study, status = study_of(result.case), _STATUS[result.status]
+    def outcome(self, result: Result, sheets: Mapping[str, str], note: str = "") -> None:
+        """The verdict, whatever is wrong, and the synopsis. `sheets` has the title of each result table's sheet."""
+        status = _STATUS[result.status]
         unused = [("Warning", str(problem)) for problem in unused_in(result.problems)]
         warnings = [("Warning", str(p)) for p in result.problems if p.severity == "warning" and not p.unused]
         is_rolled = result.status == "feasible" and result.gap is None and windows_in(result) > 0
@@ -147,15 +215,8 @@ class Summary:
         self.sentences("What the check found", [("Violation", text) for text in result.violations])
         problems = [(problem.severity.capitalize(), str(problem)) for problem in result.problems]
         self.sentences("Problems", [line for line in problems if line[0] != "Warning"])
-        figures = [figure for figure in study.figures if figure.name in result.figures]
-        if figures:
-            self.section(f"Key figures, for {part} only" if part else "Key figures")
-        for figure in figures:
-            form = number_format(figure.decimals or 0)
-            self.line(figure.label, plain(result.figures[figure.name]), figure.unit, form)
+        self._synopsis(result, sheets)
         self.sentences("Warnings", warnings)
-        if result.verified:
-            self.sentences("Decisions", list(study.digest(result).items()))
         self.section("The solve")
         self.line("Status", result.status, result.message)
         self.line("Verified", "yes" if result.verified else "NO", "Limits and objective rechecked without the model.")
@@ -187,6 +248,10 @@ class Summary:
             ("Libraries", ", ".join(_versions(name_of(case.setting("solver")).lower()))),
         )
         self.sentences("To repeat the run", [(label, name_of(text)) for label, text in lines])
+
+
+def _top_of(sheet: str) -> str:
+    return "'{}'!A1".format(sheet.replace("'", "''"))
 
 
 def _versions(solver: str) -> Iterable[str]:

@@ -27,7 +27,7 @@ from engine.io.report.summary import Summary, alarm_for, caution_for
 from engine.io.report.tables import cells_of, plain, undeclared, write_table
 from engine.io.xlsx.layout import known_tables
 from engine.io.xlsx.template import write_sheet
-from engine.io.xlsx.writer import EXCEL_ROWS, MUTED, Writer, new_workbook, storable
+from engine.io.xlsx.writer import EXCEL_COLUMNS, EXCEL_ROWS, MUTED, Worksheet, Writer, new_workbook, storable
 from engine.plots import Axis, Plot
 from engine.result import Result
 from engine.studies import study_of
@@ -38,6 +38,7 @@ from engine.studies.study import Findings, Quantity, ResultTable
 from engine.thinning import for_paper
 
 _PIECE = 8_000
+_TO_PRINT = "Only the summary prints by default. For this or any sheet, choose Ignore Print Area in the print settings."
 _SCALARS = ("status", "objective", "bound", "gap", "message", "verified", "violations", "seconds", "figures", "stages")
 
 
@@ -59,7 +60,6 @@ def write_report(result: Result, path: str | Path) -> None:
     # The files take their places only once the workbook has.
     with ExitStack() as files, new_workbook(path) as writer:
         report = _Report(writer, result.case, result.case.name, study.title)
-        report.summary.outcome(result, _files_note(path, [declared[name].title for name in apart if name in declared]))
         report.add_charts([*report.add_long_run(result, alarm), *plots], shown, alarm)
         blocks: list[Sequence[Sequence[Cell]]] = [
             [[storable(cell) for cell in cells] for cells in sheet.rows] for sheet in result.case.sheets.values()
@@ -72,6 +72,9 @@ def write_report(result: Result, path: str | Path) -> None:
             else:
                 blocks.append(cells_of(frame))
                 tables[name] = report.add_result_table(table, frame, blocks[-1], alarm)
+        sheets = {name: next(iter(table["sheets"])) for name, table in tables.items() if table["sheets"]}
+        note = _files_note(path, [declared[name].title for name in apart if name in declared])
+        report.summary.outcome(result, sheets, note)
         report.finish(
             path,
             result={name: getattr(result, name) for name in _SCALARS},
@@ -204,7 +207,9 @@ class _Report:
             self._contents.append((str(titles[0]), "The case as it was solved, on this and the other grey sheets"))
         if self._chart_data:
             self._chart_data.write(writer)
+        self.summary.end_printing()
         self.summary.sentences("Sheets", self._contents, link=True)
+        self.summary.sentence("To print another sheet", _TO_PRINT)
         self.summary.sentences(f"Files in {beside.folder_of(path).name}", self._files)
         form = FORMAT_WITH_FILES if self._files else REPORT_FORMAT
         self.summary.provenance(case, path, form)
@@ -214,3 +219,11 @@ class _Report:
         for row, start in enumerate(range(0, len(text), _PIECE)):
             writer.put(page, row, 0, f"|{text[start : start + _PIECE]}|")
         page.hide()
+        for page in writer.book.worksheets()[1:]:
+            _leave_out_of_printing(page)
+
+
+def _leave_out_of_printing(page: Worksheet) -> None:
+    """A print area of one empty cell prints nothing with the workbook. By itself it shows the header's advice."""
+    page.print_area(EXCEL_ROWS - 1, EXCEL_COLUMNS - 1, EXCEL_ROWS - 1, EXCEL_COLUMNS - 1)
+    page.set_header(f"&L&8{_TO_PRINT}")

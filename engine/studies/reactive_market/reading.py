@@ -35,9 +35,10 @@ def reading(result: Result) -> Reading:
         list(_happened(result)),
         list(listed_easings(result, _KINDS)),
         earnings=each_of(told, Source.of(paid)),
-        cautions=[say("No bound proves that this is the best schedule, as AC power flow can have local optima.")],
         tables=[paid],
     )
+    if "local optimum" not in result.message:
+        found.cautions = [say("No bound proves that this is the best schedule, as AC flow can have local optima.")]
     if inputs.settings.settlement == "cost":
         found.unconstrained = unless_listed(result, "No line rating, voltage limit or reactive range has a price.")
     else:

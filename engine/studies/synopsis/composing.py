@@ -38,6 +38,11 @@ def synopsis_of(result: Result) -> Synopsis:
     return _KEPT[result]
 
 
+def figures_shown(result: Result) -> Sequence[Figure]:
+    """The synopsis' figures or, for a schedule that failed its check, the study's own."""
+    return synopsis_of(result).figures or key_figures(result)
+
+
 def _composed(result: Result, reading: Reading) -> Synopsis:
     costly = [easing for easing in reading.easings if easing.worth >= 0.005]
     costly.sort(key=lambda easing: (-round(easing.worth_of_percent, 6), -easing.worth))
