@@ -21,7 +21,7 @@ from engine.studies.synopsis.composing import figures_shown, synopsis_of
 from engine.studies.synopsis.declaration import KEY_FIGURES, Sentence, SmallTable
 from engine.version import __version__
 
-_WIDTHS = (38, 16, 24, 12, 12, 12)
+_WIDTHS = (38, 16, 24, 13, 16, 16)
 _LAST = len(_WIDTHS) - 1
 _MOST_LINES = 200
 _LINK = "#0563c1"
@@ -113,7 +113,7 @@ class Summary:
         self._fit(
             (label, _WIDTHS[0]), (value if isinstance(value, str) else "", _WIDTHS[1]), (remark, sum(_WIDTHS[2:]))
         )
-        self._put(0, 0, label, **look)
+        self._put(0, 0, label, align="left", **look)
         self._put(1, 1, value, num_format=form, align="right", bold=look.get("bold", False))
         self._put(2, _LAST, remark, font_color=MUTED, align="left", indent=1)
         self._row += 1
@@ -153,6 +153,8 @@ class Summary:
                 number = {"align": "right", "num_format": number_format(column.decimals or 0)}
                 side = {"align": "left", "indent": int(index > 0)} if column.decimals is None else number
                 self._put(index, index, cell, bold=is_header, **side)
+            for index in range(len(cells), _LAST + 1):
+                self._put(index, index, None)
             self._row += 1
         if table.note:
             note = self._writer.style(font_color=MUTED, text_wrap=True, valign="top")

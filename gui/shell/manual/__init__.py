@@ -1,0 +1,1 @@
+"""The manual in the window: the pages of docs/, shown offline."""
