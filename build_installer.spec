@@ -32,6 +32,10 @@ analysis = Analysis(
     datas=[
         (str(ROOT / "assets"), "engine/bundled/assets"),
         *((str(sample), "engine/bundled/sample_cases") for sample in resources.samples()),
+        *(
+            (str(file), str(Path("engine/bundled") / file.parent.relative_to(ROOT)))
+            for file in (*resources.manual_pages(), *ROOT.glob("docs/images/*.png"))
+        ),
         # A report records the versions of these.
         *(entry for name in SOLVING for entry in copy_metadata(name)),
     ],

@@ -21,3 +21,12 @@ def samples() -> list[Path]:
     workbooks = _folder("sample_cases").glob("*.xlsx")
     cases = [path for path in workbooks if not path.name.startswith(("~$", ".")) and "_report" not in path.stem]
     return sorted(cases, key=lambda path: (path.name != FIRST_SAMPLE, path.name))
+
+
+def manual() -> Path:
+    """The folder with README.md and docs, whose links to each other are relative."""
+    return _folder("docs").parent
+
+
+def manual_pages() -> list[Path]:
+    return [manual() / "README.md", *sorted(_folder("docs").rglob("*.md"))]

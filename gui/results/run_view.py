@@ -97,13 +97,14 @@ class RunView(QWidget):
         self._period: int | None = None
         self.summary = Summary()
         self.summary.place_activated.connect(self.place_activated)
+        self.summary.table_chosen.connect(lambda source: self.open_table(source.table, source.where))
         self.glance = ChartTab("grid")
         self.glance.picked.connect(self._pick_at_a_glance)
         self._overview = QSplitter(childrenCollapsible=False)
         self._overview.addWidget(self.summary)
         self._overview.addWidget(self.glance)
         self._overview.setStretchFactor(1, 1)
-        self._overview.setSizes([400, 700])
+        self._overview.setSizes([560, 560])
         self.tabs.addTab(self._overview, "Summary")
         self.stage = QComboBox(maxVisibleItems=20)
         self.stage.setAccessibleName("Stage")
@@ -236,12 +237,13 @@ class RunView(QWidget):
         self._arranging = False
         self._fill()
 
-    def _current_name(self) -> str:
+    @property
+    def current_tab(self) -> str:
         return next((name for name, slot in self._slots.items() if slot is self.tabs.currentWidget()), SUMMARY)
 
     def _tab_chosen(self) -> None:
         if not self._arranging:
-            self._wanted = self._current_name()
+            self._wanted = self.current_tab
             self._fill()
 
     def _view_for(self, name: str) -> _View:
@@ -276,7 +278,7 @@ class RunView(QWidget):
             view.open_table(name, wanted)
 
     def _fill(self) -> None:
-        result, name, stage = self._result, self._current_name(), self.stage.currentText()
+        result, name, stage = self._result, self.current_tab, self.stage.currentText()
         if self._arranging or result is None:
             return
         self._corner.setVisible(len(result.stages) > 1 and name != SUMMARY)

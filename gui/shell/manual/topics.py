@@ -30,7 +30,8 @@ DIALOGS = {
     "SweepDialog": "many-solves.md#sweeps",
     "CompareDialog": "many-solves.md#comparing-runs",
     "SeriesDialog": "series.md",
-    "TrainGuide": "business-case.md#start-from-price-files",
+    "NodesDialog": "business-case.md#start-from-price-files",
+    "TracksDialog": "business-case.md#start-from-price-files",
     "MatchDialog": "workbook.md#your-own-names",
 }
 """By the name of the class, as some of them load the chart libraries."""

@@ -11,7 +11,6 @@ from gui.shell.cards import TARGET, add_card, card_list
 from gui.shell.manual.pages import contents, excerpt, page_at, search, title_of
 from gui.shell.manual.reader import Reader
 
-
 _SIZE = QSize(1150, 900)
 
 

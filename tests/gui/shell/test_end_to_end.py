@@ -10,8 +10,8 @@ from tests.gui.driving import checked, column, idle, press, type_into
 
 def test_from_sample_to_report(windows, qtbot, user, tmp_path):
     window = windows()
-    cards = window.start_page.samples
-    qtbot.mouseClick(cards.viewport(), Qt.MouseButton.LeftButton, pos=cards.visualItemRect(cards.item(0)).center())
+    cards = window.start_page.samples[0]
+    qtbot.mouseClick(cards.viewport(), Qt.MouseButton.LeftButton, pos=cards.visualItemRect(cards.item(1)).center())
     capacity = column(window, "batteries", "energy_mwh")[0] + 5
     type_into(window, "batteries", 0, "energy_mwh", str(capacity))
     type_into(window, "settings", None, "mip_gap", "2%")
