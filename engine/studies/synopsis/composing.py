@@ -33,9 +33,17 @@ def synopsis_of(result: Result) -> Synopsis:
     if not result.verified:
         return Synopsis()
     if result not in _KEPT:
-        read = study_of(result.case).reading
-        _KEPT[result] = _composed(result, read(result) if read else Reading(key_figures(result)))
+        _KEPT[result] = _composed(result, _reading_of(result))
     return _KEPT[result]
+
+
+def _reading_of(result: Result) -> Reading:
+    read = study_of(result.case).reading
+    try:
+        return read(result) if read else Reading(key_figures(result))
+    except Exception as error:  # A fault in the wording must not cost the user a long solve, or its report.
+        words = f"Switchyard could not put this result in words ({error!r}). Its figures and tables are not affected."
+        return Reading(key_figures(result), cautions=[say(words)])
 
 
 def figures_shown(result: Result) -> Sequence[Figure]:

@@ -81,7 +81,8 @@ class Reader(QTextBrowser):
         def fitted(match: re.Match[str]) -> str:
             file = path.parent / match[1]
             width = min(QImageReader(str(file)).size().width(), self.width() - 3 * _MARGIN)
-            return f'<p style="line-height:100%"><img src="{QUrl.fromLocalFile(str(file)).toEncoded().toStdString()}" width="{width}"'
+            address = QUrl.fromLocalFile(str(file)).toEncoded().toStdString()
+            return f'<p style="line-height:100%"><img src="{address}" width="{width}"'
 
         self.setExtraSelections([])
         self.document().setDefaultStyleSheet(_STYLE.format(**vars(theme.current())))
