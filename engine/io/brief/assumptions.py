@@ -11,7 +11,7 @@ from engine.dates import Calendar
 from engine.io.brief.content import Facts, Section
 from engine.studies import study_of
 
-_TOLD_ELSEWHERE = ("name", "format", "study", "period_hours")
+_NOT_LISTED = ("name", "format", "study", "period_hours", "time_limit_s")
 _ASSUMED = re.compile(r"assum|made.up|deriv|left out", re.IGNORECASE)
 _ADVICE = re.compile(r"try( this)?", re.IGNORECASE)
 """The topic of a note that tells the workbook's user what to do next, which is nothing to the brief's reader."""
@@ -41,13 +41,13 @@ def horizon_of(case: Case) -> str:
 def _size(case: Case) -> str:
     tables = (table for table in study_of(case).tables if table.name not in ("settings", "about", "profiles"))
     counts = ((table.title, len(case.sheet(table.name).rows)) for table in tables)
-    return ", ".join(f"{title} {count:,}" for title, count in counts if count) or "None"
+    return ", ".join(f"{title}\N{NO-BREAK SPACE}{count:,}" for title, count in counts if count) or "None"
 
 
 def _settings(case: Case, told: set[str]) -> Iterator[tuple[str, str]]:
     for field in study_of(case).settings:
         given = case.setting(field.name)
-        if field.name not in {*_TOLD_ELSEWHERE, *told} and not is_blank(given):
+        if field.name not in {*_NOT_LISTED, *told} and not is_blank(given):
             yield f"{field.name} = {_value(given, field.unit)}", field.help.partition(" Blank ")[0]
 
 

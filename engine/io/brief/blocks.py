@@ -78,7 +78,7 @@ class Setting:
             case Prose():
                 self._items = [_paragraph(text, body.bullets) for text in body.items[: section.most]]
             case Facts():
-                self._items = [_fact(*fact) for fact in body.items[: section.most]]
+                self._items = [replace(_fact(*fact), keeps_next=True) for fact in body.items[: section.most]]
             case Charts():
                 self._items = [
                     Block(charts.height_of(plot), partial(_chart, plot)) for plot in body.items[: section.most]
@@ -87,9 +87,8 @@ class Setting:
                 rows = body.items[: section.most]
                 widths = _column_widths(body.headers[: len(body.is_number)], rows or body.items[:1])
                 self.columns_left_out = body.headers[len(widths) :]
-                self._head.append(replace(_cells(body, body.headers, widths, _HEADER, MUTED), keeps_next=True))
+                self._head.append(_cells(body, body.headers, widths, _HEADER, MUTED))
                 self._items = [_cells(body, cells, widths, SMALL, RULE) for cells in rows]
-                self._items[:-1] = [replace(block, keeps_next=True) for block in self._items[:-1]]
 
     def blocks(self, count: int) -> list[Block]:
         body = self.section.body
@@ -150,4 +149,4 @@ def _cells(table: Table, texts: Sequence[str], widths: Sequence[float], type: Ty
         Cell(text, type, sum(widths[:index]) + _GUTTER * index, width, "right" if is_number else "left")
         for index, (text, width, is_number) in enumerate(zip(texts, widths, table.is_number, strict=False))
     ]
-    return row(cells, 4 if type is _HEADER else 3, 1.5, 1.5, rule)
+    return replace(row(cells, 4 if type is _HEADER else 3, 1.5, 1.5, rule), keeps_next=True)

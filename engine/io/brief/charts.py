@@ -43,8 +43,8 @@ def height_of(plot: Plot) -> float:
 
 def draw_chart(canvas: Canvas, plot: Plot, left: float, top: float, width: float) -> None:
     _TITLE.draw(canvas, _TITLE.clip(plot.title, width), left, top - 14)
-    measure = plot.heat_map.scale if plot.heat_map else plot.y
-    LABEL.draw(canvas, LABEL.clip(measure.title, width), left, top - 25)
+    measure = f"{plot.heat_map.scale.title}. Rows: {plot.y.title}" if plot.heat_map else plot.y.title
+    LABEL.draw(canvas, LABEL.clip(measure, width), left, top - 25)
     if _is_list(plot):
         _draw_list(canvas, plot, left, top - _HEADING, width)
         return
@@ -133,7 +133,7 @@ def _draw_traces(canvas: Canvas, plot: Plot, box: tuple[float, float, float, flo
     if plot.equal_scales:
         frame.make_square()
     frame.draw(canvas, plot.x.title)
-    is_sparse = all(len(each.trace.x) <= _MOST_ROWS for each in series)
+    is_sparse = all(len(each.trace.x) <= _MOST_ROWS and np.all(np.diff(each.trace.x)) for each in series)
     order = sorted(zip(series, shapes, strict=True), key=lambda pair: (pair[1][0].ndim == 1, pair[0].is_named))
     for each, (across, up) in order:
         _draw_series(canvas, each, frame.across(across), frame.up(up))
@@ -172,7 +172,7 @@ def _draw_series(canvas: Canvas, series: _Series, x: Values, y: Values) -> None:
 
 
 def _draw_key(canvas: Canvas, series: Sequence[_Series], left: float, top: float) -> None:
-    most_lines = 2 if len(series) <= _MOST_NAMED // 2 + 1 else 1
+    most_lines = min((_MOST_NAMED + 1) // len(series), 4)
     for each in series:
         x, y = {
             "bar": ([[0], [10]], [[-3], [3]]),

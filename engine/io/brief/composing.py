@@ -1,6 +1,5 @@
 """What goes in the brief of a result, and of an analysis' findings, and in which order."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
@@ -12,6 +11,7 @@ from engine.io.brief import trust
 from engine.io.brief.assumptions import assumptions_of, horizon_of
 from engine.io.brief.charts import has_marks
 from engine.io.brief.content import Brief, Charts, Facts, Figures, Prose, Section
+from engine.io.brief.lettering import quoted
 from engine.io.brief.tables import small_table, tables_of
 from engine.plots import Plot
 from engine.result import Result
@@ -128,13 +128,12 @@ def _charts_of(result: Result) -> Section:
 
 
 def _charts(plots: Sequence[Plot], note: str = "") -> Section:
-    """One that would look just like an earlier one comes last."""
-    looks = Counter[bytes]()
-
-    def repeats(plot: Plot) -> bool:
-        look = b"".join(np.abs(trace.y).round(6).tobytes() for trace in plot.traces) or ascii(plot.title).encode()
-        looks[look] += 1
-        return looks[look] > 1
-
-    drawn = sorted((for_paper(plot) for plot in plots if has_marks(plot)), key=repeats)
-    return Section("Charts", Charts(drawn), "chart", 3, min(len(looks), 6), note)
+    """Of those that differ only in sign or in their words, as a cost and an objective may, the first is drawn."""
+    drawn: dict[object, Plot] = {}
+    repeats = []
+    for plot in map(for_paper, filter(has_marks, plots)):
+        shape = tuple(np.abs([trace.x, trace.y]).round(6).tobytes() for trace in plot.traces)
+        if drawn.setdefault((shape, plot.y.unit) if shape else plot, plot) is not plot:
+            repeats.append(plot.title)
+    footnote = f"Not drawn, as each repeats or mirrors another chart: {quoted(repeats)}." if repeats else ""
+    return Section("Charts", Charts(list(drawn.values())), "chart", 3, 6, note, footnote)

@@ -6,7 +6,7 @@ shaped by HarfBuzz and drawn as outlines, with the same text laid unseen over it
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -15,6 +15,7 @@ from typing import Literal
 import uharfbuzz as hb
 from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
 
+from engine.case.problems import listed
 from engine.io.brief import fonts
 
 INK, MUTED = "#1c2430", "#566172"
@@ -102,6 +103,11 @@ class _Run:
     font: hb.Font | None = None
     glyphs: tuple[tuple[int, int, int], ...] = ()
     """If it was shaped: each glyph and its place, in the font's units."""
+
+
+def quoted(names: Sequence[str]) -> str:
+    """A few titles, each kept short, for a sentence."""
+    return listed((f"\u201c{name if len(name) < 60 else name[:55] + CUT}\u201d" for name in names), 5)
 
 
 def undrawable(text: str) -> set[str]:

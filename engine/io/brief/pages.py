@@ -9,11 +9,10 @@ from typing import BinaryIO
 from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 
-from engine.case.problems import listed
 from engine.io.brief import fonts
 from engine.io.brief.blocks import LEFT, NOTE, WIDTH, Block, Cell, Setting, note, row
 from engine.io.brief.content import Brief, Charts, Section, Table
-from engine.io.brief.lettering import CUT, MUTED, Type, undrawable
+from engine.io.brief.lettering import CUT, MUTED, Type, quoted, undrawable
 from engine.plots import Plot
 from engine.version import __version__
 
@@ -108,7 +107,7 @@ def _section(setting: Setting, count: int) -> list[Block]:
     if rest := _left_out(setting.section, count):
         omissions.append(rest)
     if columns := setting.columns_left_out:
-        omissions.append(f"the column{'s' * (len(columns) > 1)} {_named(columns)}")
+        omissions.append(f"the column{'s' * (len(columns) > 1)} {quoted(columns)}")
     if not omissions:
         return blocks
     return [
@@ -121,18 +120,14 @@ def _section(setting: Setting, count: int) -> list[Block]:
 def _left_out(section: Section, count: int) -> str:
     body = section.body
     rest = len(body.items) - count + (body.unlisted if isinstance(body, Table) else 0)
-    which = f" ({_named([plot.title for plot in body.items[count:]])})" if isinstance(body, Charts) else ""
+    which = f" ({quoted([plot.title for plot in body.items[count:]])})" if isinstance(body, Charts) else ""
     return f"{rest:,} more {section.noun}{'s' * (rest > 1)}{which}" if rest else ""
-
-
-def _named(names: Sequence[str]) -> str:
-    return listed((f"\u201c{name if len(name) < 60 else name[:55] + CUT}\u201d" for name in names), 5)
 
 
 def _closing(counts: Mapping[Setting, int], is_cut: bool) -> list[Block]:
     sentences = []
     if whole := [each.section.title for each, count in counts.items() if not count]:
-        sentences.append(f"Left out for space: {_named(whole)}.")
+        sentences.append(f"Left out for space: {quoted(whole)}.")
     if is_cut:
         sentences.append(f"Text that ends in {CUT} was shortened for space.")
     sentences.append("This is a brief. The full results and every input are in Switchyard's Excel report.")

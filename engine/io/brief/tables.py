@@ -15,8 +15,10 @@ _ZERO = 5e-5
 
 
 def small_table(table: SmallTable) -> Section:
-    headers, is_number = zip(*((column.title, column.decimals is not None) for column in table.columns), strict=True)
-    return Section(table.title, Table(headers, is_number, table.texts()), "row", 6, _MOST_ROWS, table.note)
+    filled = [pair for pair in zip(table.columns, zip(*table.texts(), strict=True), strict=True) if any(pair[1])]
+    headers, is_number = [column.title for column, _ in filled], [column.decimals is not None for column, _ in filled]
+    rows = list(zip(*(texts for _, texts in filled), strict=True))
+    return Section(table.title, Table(headers, is_number, rows), "row", 6, _MOST_ROWS, table.note)
 
 
 def tables_of(frames: Mapping[str, pd.DataFrame]) -> list[Section]:

@@ -130,7 +130,7 @@ def _is_rolled(result: Result) -> bool:
 
 def _has_gap(result: Result) -> bool:
     """Beyond rounding."""
-    return result.gap is not None and result.gap > 1e-9
+    return result.gap is not None and result.gap > 1e-9 and (result.absolute_gap or 1) >= 0.005
 
 
 def _percent(share: float | None) -> str:

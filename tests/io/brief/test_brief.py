@@ -112,6 +112,7 @@ def test_a_comparison_gives_the_difference_and_names_a_run_that_failed(read):
     text = read(compare(runs))
     assert "Verified for both runs" in text and "2,669.90" in text and "lines.DE.limit_mw 240 300" in text
     assert re.search(r"Not shown: \d+ rows of zeros", text) and "Shedding cost" not in text
+    assert "repeats or mirrors another chart" in text and "Congestion rent: change from Base" in text
     assert "NOT VERIFIED: Strong" in read(compare(runs | {"Strong": replace(runs["Strong"], verified=False)}))
     assert "Verified for 2 of 3 runs" in read(compare(runs | {"Dark": solved(**{"units.*.max_mw": 1})}))
 
@@ -151,6 +152,7 @@ def test_a_business_case_leads_with_its_answer_and_states_its_terms(read):
     text = read(findings)
     assert text.index(findings.conclusion[:60]) < text.index("Alternatives") < text.index("NPV of each alternative")
     assert "Discount rate 7%" in text and "Life (years) 15" in text and "discount_rate" not in text
+    assert "repeats or mirrors" not in text
 
 
 @pytest.mark.slow
