@@ -163,6 +163,8 @@ class NetworkMap:
     """By link and period: 1 where the flow runs from its first node to its second, -1 the other way, 0 for none."""
     badges: tuple[Badge, ...] = ()
     """The most important first, as there may not be room for all."""
+    station_places: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """For the stations that have a position of their own. Any other stands at its bus."""
     node_sheet: str = "buses"
     link_items: dict[str, Item] = field(default_factory=dict)
     """For the links that are not the row of that name in `lines`."""

@@ -8,7 +8,7 @@ from gui.charts.canvas import Canvas, hover_text
 from gui.charts.legend import Key
 from gui.charts.looks import ColourScale, Look, strain_colours, value_colours
 from gui.charts.map_drawing import Colouring, MapDrawing, rail_colour
-from gui.charts.map_geometry import Geometry
+from gui.charts.map_geometry import Geometry, distances
 from gui.charts.readout import amount
 from gui.charts.selection import Choice
 from gui.common import theme
@@ -23,9 +23,10 @@ class MapCanvas(Canvas):
         self.drawing = MapDrawing(self.box, self.font())
         self.view.setCentralItem(self.box)
         self.box.setAspectLocked()
-        self._moved = False
+        self._held: tuple[complex, float] | None = None
+        """The top left corner and the size of a pixel, once the user has chosen the view."""
         self._layers: tuple[MapLayer | None, MapLayer | None] = None, None
-        self.box.sigRangeChangedManually.connect(self._note_move)
+        self.box.sigRangeChangedManually.connect(self.hold)
         self.box.sigResized.connect(self._keep_fit)
         self._scales: dict[tuple[MapLayer, bool], ColourScale] = {}
 
@@ -73,8 +74,8 @@ class MapCanvas(Canvas):
         return Colouring(self._scales[key], layer.values[:, period])
 
     def fit(self) -> None:
-        self._moved = False
-        if self.drawing.geometry:
+        self._held = None
+        if self.drawing.geometry and len(self.drawing.geometry.points):
             low, high = self.drawing.geometry.extent()
             size, centre = high - low, (low + high) / 2
             width, height = max(self.box.width(), 6 * _MARGIN), max(self.box.height(), 4 * _MARGIN)
@@ -82,12 +83,18 @@ class MapCanvas(Canvas):
             across, up = (np.array([-0.5, 0.5]) * side * pixel for side in (width, height))
             self.box.setRange(xRange=centre.real + across, yRange=centre.imag + up + 8 * pixel, padding=0)
 
-    def _note_move(self) -> None:
-        self._moved = True
+    def hold(self) -> None:
+        """Keep what is in view where it is, even if the canvas changes its size."""
+        (left, right), (_, top) = self.box.viewRange()
+        self._held = complex(left, top), (right - left) / max(self.box.width(), 1)
 
     def _keep_fit(self) -> None:
-        if not self._moved:
+        if self._held is None:
             self.fit()
+            return
+        corner, pixel = self._held
+        across, down = (np.array([0, side * pixel]) for side in (self.box.width(), self.box.height()))
+        self.box.setRange(xRange=corner.real + across, yRange=corner.imag - down[::-1], padding=0)
 
     def choice_at(self, point: QPointF) -> Choice | None:
         if (geometry := self.drawing.geometry) is None:
@@ -100,7 +107,7 @@ class MapCanvas(Canvas):
             item, layer = Item(network.node_sheet, list(network.nodes)[apart.argmin()]), self._layers[0]
         elif junctions := [name for name, place in geometry.stations.items() if abs(place - at) < 13 * pixel]:
             item = Item("stations", junctions[0])
-        elif (apart := _distances(geometry.links, at) / pixel).min(initial=np.inf) < 6:
+        elif (apart := distances(geometry.links, at) / pixel).min(initial=np.inf) < 6:
             item, layer = network.link_item(list(network.links)[apart.argmin()]), self._layers[1]
         else:
             return None
@@ -134,20 +141,13 @@ class MapCanvas(Canvas):
             lines += notes("node", bus)
             lines += [f"Station {name}" for name, its_bus in network.stations.items() if its_bus == bus]
         elif junctions := [name for name, place in geometry.stations.items() if abs(place - at) < 13 * pixel]:
-            heading = f"Junction {junctions[0]}"
+            heading = f"{'Station' if network.stations[junctions[0]] else 'Junction'} {junctions[0]}"
         elif trains:
             heading = "Train"
-        elif (apart := _distances(geometry.links, at) / pixel).min(initial=np.inf) < 6:
+        elif (apart := distances(geometry.links, at) / pixel).min(initial=np.inf) < 6:
             name, (start, end) = list(network.links.items())[apart.argmin()]
             if network.directions is not None and network.directions[apart.argmin(), period] < 0:
                 start, end = end, start
             heading, lines = f"Line {name}", [f"{start} to {end}", *values(network.link_layers, int(apart.argmin()))]
             lines += notes("link", name)
         return heading and hover_text(heading, ((None, line) for line in (*lines, *trains)))
-
-
-def _distances(paths: np.ndarray, at: complex) -> np.ndarray:
-    """From a point to each row of points, taken as straight pieces."""
-    start, step = paths[:, :-1], np.diff(paths, axis=1)
-    share = np.clip(((at - start) * step.conj()).real / np.maximum(np.abs(step) ** 2, 1e-30), 0, 1)
-    return np.abs(start + share * step - at).min(axis=1)

@@ -19,20 +19,30 @@ def along(start: complex, end: complex, bend: float, share: float | np.ndarray) 
     return np.asarray(start + (end - start) * (share + 4j * bend * share * (1 - share)))
 
 
+def distances(paths: np.ndarray, at: complex) -> np.ndarray:
+    """From a point to each row of points, taken as straight pieces."""
+    start, step = paths[:, :-1], np.diff(paths, axis=1)
+    share = np.clip(((at - start) * step.conj()).real / np.maximum(np.abs(step) ** 2, 1e-30), 0, 1)
+    return np.abs(start + share * step - at).min(axis=1)
+
+
 class Geometry:
     """Tracks and parallel lines are arcs, so that none hides another."""
 
     def __init__(self, network: NetworkMap) -> None:
         self.network = network
         index = {name: number for number, name in enumerate(network.nodes)}
-        junctions = [name for name, bus in network.stations.items() if bus is None]
-        at = {name: len(index) + number for number, name in enumerate(junctions)}
-        at |= {name: index[bus] for name, bus in network.stations.items() if bus is not None}
+        apart = [name for name, bus in network.stations.items() if bus is None or name in network.station_places]
+        buses = {name: index[bus] for name, bus in network.stations.items() if bus is not None}
+        at = buses | {name: len(index) + number for number, name in enumerate(apart)}
         ends = [(index[start], index[end]) for start, end in network.links.values()]
         spurs = [(at[start], at[end]) for start, end in network.tracks if max(at[start], at[end]) >= len(index)]
-        given = [None if point is None else complex(*point) for point in network.nodes.values()]
-        self.automatic = None in given
-        self.points = lay_out((*given, *[None] * len(junctions)), (*ends, *spurs))
+        feeders = [(at[name], buses[name]) for name in apart if name in buses]
+        given = [*network.nodes.values(), *map(network.station_places.get, apart)]
+        self.automatic = None in network.nodes.values()
+        self.points = lay_out(tuple(complex(*xy) if xy else None for xy in given), (*ends, *spurs, *feeders))
+        self.feeders = self.points[np.array(feeders, dtype=int).reshape(-1, 2)]
+        """From each station that stands apart to its bus."""
         self.nodes = self.points[: len(index)]
         self.stations = {name: complex(self.points[at[name]]) for name in network.stations}
 

@@ -23,6 +23,7 @@ def network_map(inputs: ClearingInputs, result: Result | None, stage: str) -> Ne
         stations={station.name: station.bus for station in inputs.stations},
         tracks=tuple((track.from_station, track.to_station) for track in inputs.tracks),
         periods=1,
+        station_places={s.name: (s.x, s.y) for s in inputs.stations if s.x is not None and s.y is not None},
         link_items={_link(link.name): Item("links", link.name) for link in inputs.links},
         vehicles=tuple(
             Vehicle(battery.name, ((station, station, 0.0),), (f"starts at {station}",))
