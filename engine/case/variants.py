@@ -1,6 +1,6 @@
 """The sheet of named variants. Each row is one change to the base case; `engine.studies.variants` carries them out."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from engine.case.case import Case, Cell, Sheet, name_of
@@ -35,8 +35,8 @@ HEADERS = ("variant", "change", "target", "value")
 """A sheet called `variants` that lacks one of these is the user's own."""
 FACTOR = Field(Kind.NUMBER, "The factor to scale by: 1.2 is a fifth more.", "value")
 
-SOLVED_AS = "Solved as variant"
-"""The topic of the note by which a case says that it was made from a variant."""
+SOLVED_AS, CHANGED_BY = "Solved as variant", "Changes to the base case"
+"""The topics of the notes by which a case says that it was made from a variant."""
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,13 @@ def with_changes(case: Case, changes: Iterable[Change]) -> Case:
     return replace(case, sheets={**case.sheets, VARIANTS.name: Sheet(list(columns), rows, old.origin)})
 
 
+def without_rows(case: Case, rows: Collection[int]) -> Case:
+    """The case without these rows of its sheet of variants."""
+    sheet = case.sheet(VARIANTS.name)
+    kept = [cells for row, cells in enumerate(sheet.rows) if row not in rows]
+    return replace(case, sheets={**case.sheets, VARIANTS.name: replace(sheet, rows=kept)})
+
+
 def profiles_in_variants(case: Case) -> set[str]:
     """The profiles that a variant puts to use, though the base case may not."""
     values = {name_of(cell) for cell in case.sheet(VARIANTS.name).column("value") if isinstance(cell, str)}
@@ -119,6 +126,15 @@ def profiles_in_variants(case: Case) -> set[str]:
 
 def variant_name(case: Case) -> str:
     """The variant that a case was made from, or nothing."""
+    return _note_on(case, SOLVED_AS)
+
+
+def variant_note(case: Case) -> str:
+    """That variant's changes, in words."""
+    return _note_on(case, CHANGED_BY)
+
+
+def _note_on(case: Case, wanted: str) -> str:
     about = case.sheet(Note.sheet)
     notes = zip(about.column("topic"), about.column("note"), strict=True)
-    return next((name_of(note) for topic, note in reversed([*notes]) if topic == SOLVED_AS), "")
+    return next((name_of(note) for topic, note in reversed([*notes]) if topic == wanted), "")

@@ -24,6 +24,7 @@ class Unsaved:
     case: Case
     path: Path | None
     when: datetime
+    home: str = ""
 
 
 class Recovery(QObject):
@@ -54,7 +55,7 @@ class Recovery(QObject):
         return sorted(found, key=lambda each: each[1].when, reverse=True)
 
     def restore(self, copy: Path, unsaved: Unsaved) -> None:
-        self._document.load(unsaved.case, unsaved.path, modified=True)
+        self._document.load(unsaved.case, unsaved.path, modified=True, home=unsaved.home)
         with suppress(OSError):
             patiently(lambda: copy.replace(self._copy))
 
@@ -73,8 +74,8 @@ class Recovery(QObject):
             self._timer.start()
 
     def _update(self) -> None:
-        if self._document.modified:
-            self._writer.submit(self._write, Unsaved(self._document.case, self._document.path, datetime.now()))
+        if (document := self._document).modified:
+            self._writer.submit(self._write, Unsaved(document.case, document.path, datetime.now(), document.home))
         else:
             self._writer.submit(self.discard, self._copy)
 

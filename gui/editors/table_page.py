@@ -25,8 +25,10 @@ from gui.editors.table_model import TableModel
 
 
 class TablePage(EditorPage):
+    model_type = TableModel
+
     def __init__(self, document: Document, checker: Checker, table: Table) -> None:
-        self.model = TableModel(document, checker, table)
+        self.model = self.model_type(document, checker, table)
         super().__init__(table, self.model, table.help)
         self._document = document
         self.model.confirm = self._confirm

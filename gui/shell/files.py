@@ -1,6 +1,7 @@
 """New, Open, Import and Close."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,6 +20,7 @@ from gui.common.libraries import load_libraries
 from gui.documents.document import Document
 from gui.documents.preferences import Preferences
 from gui.documents.recovery import Recovery
+from gui.shell.keeping import Keeping
 from gui.shell.matching import matched
 from gui.shell.navigator import RESULTS
 from gui.shell.saving import Saving
@@ -33,11 +35,17 @@ T = TypeVar("T")
 
 class Files(QObject):
     def __init__(
-        self, document: Document, workspace: Workspace, saving: Saving, solving: Solving, preferences: Preferences
+        self,
+        document: Document,
+        workspace: Workspace,
+        saving: Saving,
+        solving: Solving,
+        keeping: Keeping,
+        preferences: Preferences,
     ) -> None:
         super().__init__(workspace)
         self._document, self._workspace, self._preferences = document, workspace, preferences
-        self._saving, self._solving = saving, solving
+        self._saving, self._solving, self._keeping = saving, solving, keeping
 
     def may_leave(self) -> bool:
         """Whether the open case may go: its edits are saved or given up, and so is any solve."""
@@ -52,9 +60,10 @@ class Files(QObject):
         return self._saving.save() if answer == "Save" else answer is not None
 
     def may_close(self) -> bool:
-        """Whether the runs may go too: those that took long are exported or given up."""
+        """Whether the runs may go too: those that took long are kept on disk, exported or given up."""
         if not self.may_leave():
             return False
+        self._keeping.finish()
         results = self._workspace.results
         if results is None or not (entries := results.worth_exporting()):
             return True
@@ -65,6 +74,8 @@ class Files(QObject):
             return answer is not None
         self._workspace.show_page(RESULTS)
         for entry in entries:
+            with suppress(CaseError):  # The page says why it cannot be read.
+                self._wait("Opening the run…", entry.fetched)
             results.select(results.entries.index(entry))
             if not self._saving.export():
                 return False
@@ -77,6 +88,7 @@ class Files(QObject):
     def close(self) -> None:
         if self.may_close():
             self._load(None, None)
+            self._keeping.close()
             if self._workspace.results:
                 self._workspace.results.clear()
 
@@ -106,7 +118,7 @@ class Files(QObject):
         is_sample = path.resolve() in samples()
         if isinstance(content, Result):
             self._load(content.case, None)
-            self._workspace.results_page().add_run(content, path.stem)
+            self._workspace.results_page().add_report(content, path.stem)
             self._workspace.show_page(RESULTS)
         else:
             self._load(content, None if is_sample else self._wait(f"Opening {path.name}…", partial(_home_of, content)))
@@ -125,7 +137,7 @@ class Files(QObject):
             return
         if case is not self._document.case:
             self._solving.abandon()
-            self._document.load(case, self._document.path, modified=True)
+            self._document.load(case, self._document.path, modified=True, home=self._document.home)
 
     def drop(self, path: Path) -> None:
         """A price or load file joins the open case; anything else is opened."""
@@ -210,6 +222,7 @@ class Files(QObject):
                 return True
             if answer:
                 recovery.discard(copy)
+                self._keeping.give_up(unsaved.home)
         return False
 
     def _read(self, path: Path) -> Case | Result | None:

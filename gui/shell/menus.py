@@ -17,9 +17,11 @@ from gui.common.text import menu_text, tooltip
 from gui.documents.document import Document
 from gui.documents.preferences import Preferences
 from gui.shell.files import Files
+from gui.shell.keeping import Keeping
 from gui.shell.navigator import RESULTS
 from gui.shell.saving import Saving
 from gui.shell.solving import Solving
+from gui.shell.variants import Variants
 from gui.shell.workspace import Workspace
 
 
@@ -31,7 +33,9 @@ class Shell(QMainWindow):
     workspace: Workspace
     solving: Solving
     saving: Saving
+    keeping: Keeping
     files: Files
+    variants: Variants
 
 
 class Menus(QObject):
@@ -57,6 +61,7 @@ class Menus(QObject):
         self.solve = make("&Solve", solving.solve, "F5", "Ctrl+R", icon="solve")
         self.stop = make("S&top", solving.stop, "Shift+F5", icon="stop")
         self.sweep = make("S&weep…", solving.sweep, icon="sweep")
+        self.kept_runs = make("&Kept runs…", window.keeping.manage)
         self.views = [
             make("&Results", partial(workspace.show_page, RESULTS), "F6"),
             make("&Problems", workspace.problems.toggle, "F8"),
@@ -104,7 +109,8 @@ class Menus(QObject):
             action.setChecked(name == window.preferences.theme)
             self.themes.addAction(action)
         fill(bar.addMenu("&View"), (*self.views, None, *self.themes.actions()))
-        fill(bar.addMenu("&Run"), (self.solve, self.stop))
+        fill(bar.addMenu("&Run"), (self.solve, self.stop, None, self.kept_runs))
+        bar.addMenu(window.variants.menu)
         bar.addMenu(self.analyse)
         about = [f"Version {__version__}", "A planning tool for electricity markets."]
         tell = partial(dialogs.tell, window, "Switchyard", about, warning=False)

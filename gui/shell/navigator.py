@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from engine.case.fields import SETTINGS
+from engine.case.variants import VARIANTS, variants_of
 from gui.common import theme
 from gui.common.text import tooltip
 from gui.documents.checker import Checker
@@ -47,7 +48,9 @@ class Navigator(QTreeWidget):
         if study.network_map:
             self._add(top, MAP, "Map", "The case as it stands now.")
         groups: dict[str, QTreeWidgetItem] = {}
-        for table in study.tables:
+        tables = list(study.tables)
+        tables.insert(sum(table.group == VARIANTS.group for table in tables), VARIANTS)
+        for table in tables:
             if table.group not in groups:
                 groups[table.group] = self._heading(table.group)
             self._add(groups[table.group], table.name, table.title, table.help)
@@ -86,12 +89,12 @@ class Navigator(QTreeWidget):
             self.chosen.emit(page)
 
     def _update(self) -> None:
-        colours = theme.current()
+        colours, case = theme.current(), self._document.case
         for page, item in self.entries.items():
             if not (heading := item.parent()):
                 continue
             severities = {problem.severity for some in self._checker.marks(page).values() for problem in some}
-            rows = len(self._document.case.sheet(page).rows)
+            rows = len(variants_of(case) if page == VARIANTS.name else case.sheet(page).rows)
             count = f"{rows:,}" if rows and page != SETTINGS.name else ""
             alarm = colours.error if severities - {"warning"} else colours.warning if severities else ""
             item.setText(0, item.text(0).removesuffix(_ALARM) + (_ALARM if alarm else ""))

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 
 from engine.case.case import Case
 from engine.case.problems import CaseError
+from engine.case.variants import variant_name
 from engine.io.publishing import BRIEF_SUFFIX, is_brief, publish
 from engine.result import Result
 from engine.studies.study import Findings
@@ -28,6 +29,8 @@ class Saving(QObject):
     def __init__(self, document: Document, workspace: Workspace, preferences: Preferences) -> None:
         super().__init__(workspace)
         self._document, self._workspace, self._preferences = document, workspace, preferences
+        self.busy = False
+        """Whether a file is being written, so that a change on disk may be this window's own."""
 
     def save(self) -> bool:
         self._workspace.finish_typing()
@@ -39,6 +42,16 @@ class Saving(QObject):
         path = dialogs.workbook_to_write(self._workspace, "Save as", self._document.path or self._suggestion(""))
         return path is not None and self._save_to(path.resolve(), told)
 
+    def save_copy(self) -> bool:
+        """Write the case to another file, and go on with this one."""
+        case, home = self._document.case, self._document.path
+        suggestion = self._suggestion("_my_edits").with_suffix(home.suffix if home else ".xlsx")
+        path = dialogs.workbook_to_write(self._workspace, "Save a copy", suggestion)
+        if path and case.source and path.resolve() == case.source.path.resolve():
+            dialogs.tell(self._workspace, "That file is the open case.", ["Give the copy a name of its own."])
+            return False
+        return path is not None and self._save_to(path.resolve(), as_copy=True)
+
     def export(self, brief: bool = False) -> bool:
         """Write the run or the findings in view as a report or a brief. True if it was written."""
         results = self._workspace.results
@@ -46,6 +59,7 @@ class Saving(QObject):
         if results is None or subject is None:
             return False
         ending = f"_{subject.title}" if isinstance(subject, Findings) else "_brief" if brief else "_report"
+        ending = f"_{variant}{ending}" if (variant := variant_name(subject.case)) else ending
         suggestion = self._suggestion(ending, subject.case).with_suffix(BRIEF_SUFFIX if brief else ".xlsx")
         path = dialogs.report_to_write(self._workspace, suggestion)
         if path is None:
@@ -62,7 +76,7 @@ class Saving(QObject):
         self._document.noted.emit(f"Exported {path.name}.")
         return True
 
-    def _save_to(self, path: Path, told: Collection[str] = ()) -> bool:
+    def _save_to(self, path: Path, told: Collection[str] = (), as_copy: bool = False) -> bool:
         saved, in_place = self._document.case.copy(), path == self._document.path
         losses, write = wait_for(self._workspace, f"Saving {path.name}…", partial(_planned, saved, path))
         if any(in_place or loss not in told for loss in losses):
@@ -73,17 +87,21 @@ class Saving(QObject):
                 return answer == SAVE_AS and self.save_as(losses)
         if not self._write(path, write):
             return False
-        self._document.saved(saved, path)
+        if not as_copy:
+            self._document.saved(saved, path)
         self._preferences.add_recent(path)
         self._document.noted.emit(f"Saved {path.name}.")
         return True
 
     def _write(self, path: Path, task: Callable[[], None]) -> bool:
+        self.busy = True
         try:
             wait_for(self._workspace, f"Writing {path.name}…", task)
         except CaseError as error:
             dialogs.tell(self._workspace, "The file could not be written.", error.problems)
             return False
+        finally:
+            self.busy = False
         return True
 
     def _suggestion(self, ending: str, case: Case | None = None) -> Path:

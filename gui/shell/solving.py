@@ -13,6 +13,7 @@ from engine.case.fields import Field, fields_of
 from engine.case.parsing import parse_options
 from engine.case.problems import Problem, caveat
 from engine.case.references import names_in
+from engine.case.variants import variants_of
 from engine.control import Progress
 from engine.result import Result
 from engine.studies.runs.extent import part_covered
@@ -41,6 +42,8 @@ class Solving(QObject):
         self.progress = ProgressLine()
         self.job: Job | None = None
         self._case = Case()
+        self._variants: tuple[str, ...] = ()
+        """Those of the case that the job solves."""
         self._early: Result | None = None
         self._found_one = False
         self._began = 0.0
@@ -52,6 +55,14 @@ class Solving(QObject):
     def solve(self) -> None:
         if self._ready():
             self.start(run_case, self._document.case)
+
+    def solve_variant(self, name: str) -> None:
+        if self._ready():
+            self.start(tasks.solve_variant, self._document.case, name, variants=(name,))
+
+    def solve_variants(self) -> None:
+        if self._ready():
+            self.start(tasks.solve_variants, self._document.case, variants=tuple(variants_of(self._document.case)))
 
     def analyse(self, analysis: Analysis) -> None:
         if not self._ready():
@@ -85,7 +96,14 @@ class Solving(QObject):
         if path := model_export.file_for(self._workspace, case, home.parent if home else usual_folder):
             self.start(export_model, case, path)
 
-    def start(self, function: Callable[..., object], *arguments: object, scheduler: str | None = None) -> None:
+    def start(
+        self,
+        function: Callable[..., object],
+        *arguments: object,
+        scheduler: str | None = None,
+        variants: tuple[str, ...] = (),
+    ) -> None:
+        self._variants = variants
         self._case, self._early, self._found_one = self._document.case, None, False
         self._began = time.monotonic()
         self._checker.report_solve(self._case, [])
@@ -139,7 +157,7 @@ class Solving(QObject):
         first, self._early = self._early is None, result
         page = self._workspace.results_page()
         if self.job:
-            page.show_early(result, self._basis(result))
+            page.show_early(result, self._basis(result), self._variants)
             if first:
                 self._bring_results()
 
@@ -151,13 +169,14 @@ class Solving(QObject):
             return
         page = self._workspace.results_page()
         if isinstance(outcome, Findings):
-            page.add_findings(outcome, self._waited_s)
+            page.add_findings(outcome, self._waited_s, self._variants)
             self._end(f"Finished: {outcome.title}")
         elif outcome.status == "no_solution" and self._early:
             self._keep_early(outcome.message)
         else:
-            page.add_run(outcome, waited_s=self._waited_s, basis=self._basis(outcome))
-            self._checker.report_solve(self._case, outcome.problems)
+            self._add_run(outcome)
+            # The limits that conflict in a variant are listed with its run, since they are no fault of the open case.
+            self._checker.report_solve(self._case, [] if self._variants else outcome.problems)
             self._workspace.problems.unfold()
             self._end(_verdict(outcome))
         self._bring_results()
@@ -175,13 +194,16 @@ class Solving(QObject):
             self._keep_early("Stopped. This is the last solution that the solver gave.")
 
     def _basis(self, result: Result) -> Case:
-        """A rolled run that ends early holds only part of its case, and is not stale for that."""
-        return self._case if part_covered(result) else result.case
+        """A rolled run that ends early holds only part of its case, and is not stale for that. Nor is a variant."""
+        return self._case if self._variants or part_covered(result) else result.case
+
+    def _add_run(self, result: Result) -> None:
+        name = next(iter(self._variants), None)
+        self._workspace.results_page().add_run(result, name, self._waited_s, self._basis(result), self._variants)
 
     def _keep_early(self, message: str) -> None:
         if self._early:
-            kept = replace(self._early, message=message)
-            self._workspace.results_page().add_run(kept, waited_s=self._waited_s, basis=self._basis(kept))
+            self._add_run(replace(self._early, message=message))
         self._end(message if self._early else "Stopped before there was a result.")
 
     def _end(self, remark: str) -> None:

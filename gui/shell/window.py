@@ -4,24 +4,28 @@ from pathlib import Path
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QPushButton, QStackedWidget
+from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
 
+from gui.common.layouts import stack
 from gui.common.text import label
 from gui.documents.checker import Checker
 from gui.documents.document import Document
 from gui.documents.preferences import Preferences
 from gui.documents.recovery import Recovery
 from gui.shell.files import Files
+from gui.shell.keeping import Keeping
 from gui.shell.menus import Menus, Shell
+from gui.shell.reloading import ReloadBar
 from gui.shell.saving import Saving
 from gui.shell.solving import Solving
 from gui.shell.start_page import StartPage
+from gui.shell.variants import Variants
 from gui.shell.workspace import Workspace
 
 
 class MainWindow(Shell):
     def __init__(self, folder: Path) -> None:
-        """`folder` holds the preferences and the recovery copies."""
+        """`folder` holds the preferences, the recovery copies and the kept runs."""
         super().__init__()
         self.setAcceptDrops(True)
         self.preferences = Preferences(folder)
@@ -31,7 +35,10 @@ class MainWindow(Shell):
         self.workspace = Workspace(self.document, self.checker)
         self.solving = Solving(self.document, self.checker, self.workspace)
         self.saving = Saving(self.document, self.workspace, self.preferences)
-        self.files = Files(self.document, self.workspace, self.saving, self.solving, self.preferences)
+        self.keeping = Keeping(self.document, self.workspace, folder / "runs")
+        self.files = Files(self.document, self.workspace, self.saving, self.solving, self.keeping, self.preferences)
+        self.variants = Variants(self.document, self.checker, self.workspace, self.solving)
+        self.reload_bar = ReloadBar(self.document, self.workspace, self.saving)
         self.menus = Menus(self)
         self.start_page = StartPage(self.preferences)
         new, browse = QPushButton("New case"), QPushButton("Open…")
@@ -45,7 +52,8 @@ class MainWindow(Shell):
         self._views = QStackedWidget()
         self._views.addWidget(self.start_page)
         self._views.addWidget(self.workspace)
-        self.setCentralWidget(self._views)
+        self.setCentralWidget(QWidget())
+        self.centralWidget().setLayout(stack(self.reload_bar, self._views, gap=0, grow=self._views))
         self.remark = label(style="muted")
         self.remark.setIndent(8)
         self.remark.setMinimumWidth(1)
@@ -85,5 +93,7 @@ class MainWindow(Shell):
             event.ignore()
             return
         self.solving.abandon()
+        self.keeping.finish()
+        self.keeping.close()
         self.recovery.close()
         self.preferences.keep("geometry", self.saveGeometry())

@@ -1,5 +1,6 @@
 """An open case on screen: the navigator, the page in view and the problems. Pages are made when first wanted."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -37,6 +38,8 @@ class Workspace(QWidget):
         self.problems = ProblemsPanel(checker)
         self.stack = QStackedWidget()
         self.pages: dict[str, QWidget] = {}
+        self.makers: dict[str, Callable[[], QWidget]] = {}
+        """For the pages that others make."""
         self.current = ""
         self.results: ResultsPage | None = None
         self._checker = checker
@@ -138,6 +141,8 @@ class Workspace(QWidget):
         self.stack.addWidget(page)
 
     def _make(self, name: str) -> QWidget:
+        if name in self.makers:
+            return self.makers[name]()
         if name == RESULTS:
             return self.results_page()
         if name == MAP:

@@ -58,6 +58,7 @@ def windows(qtbot, user, tmp_path):
     yield make
     for window in made:
         window.solving.abandon()
+        window.keeping.close()
         window.recovery.close()
         window.hide()
         window.deleteLater()

@@ -19,6 +19,7 @@ from engine.case.units import is_unit
 from engine.case.values import BadValue, NumberReader, fault_in, is_blank, is_placeholder, says_no_limit
 from engine.case.variants import (
     ADD,
+    CHANGED_BY,
     CLEAR,
     FACTOR,
     REMOVE,
@@ -33,10 +34,16 @@ from engine.case.variants import (
 from engine.files.cells import cell_of
 from engine.studies.overrides import EVERY_ROW, choose, declared_columns
 from engine.studies.registry import study_of
-from engine.studies.variants.labels import key_fields, labels_of, owners_of, parts_of, split_label
+from engine.studies.variants.labels import (
+    FIXED_SETTINGS,
+    NUMERIC,
+    key_fields,
+    labels_of,
+    owners_of,
+    parts_of,
+    split_label,
+)
 
-NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.SERIES)
-FIXED_SETTINGS = ("format", "name", "study")
 _MOST_DESCRIBED = 12
 
 
@@ -89,7 +96,7 @@ class Variation:
         self._sheet(SETTINGS.name)
         self.case.set_setting("name", f"{self.base.name}, variant '{self.name}'")
         about = self._sheet(Note.sheet)
-        for topic, note in ((SOLVED_AS, self.name), ("Changes to the base case", in_words(self._changes))):
+        for topic, note in ((SOLVED_AS, self.name), (CHANGED_BY, in_words(self._changes))):
             row = _append(about)
             about.set(row, "topic", topic)
             about.set(row, "note", note)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from engine.case.case import Case
+from engine.case.case import Case, name_of
 from engine.case.parsing import did_you_mean
 from engine.case.problems import CaseError, Problem, listed
 from engine.case.variants import HEADERS, VARIANTS, changes_on, variants_of
@@ -22,6 +22,14 @@ def variant_named(case: Case, name: str) -> str:
         raise CaseError(f"There is no variant '{name}'. {none_yet(case)}")
     names = listed((f"'{each}'" for each in known), len(known))
     raise CaseError(f"There is no variant '{name}'.{did_you_mean(name, known)} The case has {names}.")
+
+
+def name_for(case: Case, typed: str) -> str:
+    """A name for a variant, spelt as the case has it if it does. Raises CaseError for one that will not do."""
+    name = " ".join(name_of(typed).split())
+    if not name or name.casefold() == BASE.casefold():
+        raise CaseError(f"Enter a name for the variant{f', other than {BASE}' * bool(name)}.")
+    return next((each for each in variants_of(case) if each.casefold() == name.casefold()), name)
 
 
 def none_yet(case: Case) -> str:

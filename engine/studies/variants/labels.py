@@ -1,12 +1,20 @@
-"""What a variant calls the rows of a table."""
+"""What a variant calls the rows of a table, and what it can aim at."""
 
 from collections.abc import Sequence
 
 from engine.case.case import Case, Sheet, name_of
-from engine.case.fields import PROFILES, Field, Kind, Table
+from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Table
+from engine.case.inputs import Note
 from engine.case.references import names_in
 from engine.case.values import is_blank
-from engine.studies.overrides import label_columns, told_apart
+from engine.case.variants import ADD, REMOVE, SCALE, Change
+from engine.studies.overrides import EVERY_ROW, declared_columns, label_columns, told_apart
+from engine.studies.study import Study
+
+NUMERIC = (Kind.NUMBER, Kind.INTEGER, Kind.SERIES)
+FIXED_SETTINGS = ("format", "name", "study")
+_MOST_OFFERED = 200
+"""Of a table with more rows than this, only whole columns are offered as targets."""
 
 
 def key_fields(table: Table) -> list[Field]:
@@ -50,3 +58,34 @@ def owners_of(table: Table) -> list[Field]:
     if any(field.kind is Kind.NAME for field in table.fields):
         return []
     return [field for field in table.fields if field.required and (field.kind is Kind.REFERENCE or field.named_in)]
+
+
+def targets_for(case: Case, study: Study, change: Change) -> list[str]:
+    """The targets to offer for a change: the cells of the row that it names so far, and then all that are in use."""
+
+    def suits(field: Field) -> bool:
+        return field.kind in NUMERIC or (change.verb != SCALE and field.kind not in (Kind.NAME, Kind.PERIOD))
+
+    tables = [table for table in study.tables if table.name not in (SETTINGS.name, Note.sheet)]
+    if change.verb == ADD:
+        return [f"{table.name}.NAME" for table in tables]
+    near, targets = list[str](), list[str]()
+    if change.verb != REMOVE:
+        targets += [field.name for field in study.settings if field.name not in FIXED_SETTINGS and suits(field)]
+    for table in tables:
+        sheet = case.sheet(table.name)
+        labels = {} if table is PROFILES or len(sheet.rows) > _MOST_OFFERED else labels_of(table, sheet)
+        if change.verb == REMOVE:
+            targets += [f"{table.name}.{label}" for label in labels]
+            continue
+        columns = [column for column, field in declared_columns(table, sheet).items() if suits(field)]
+        if change.address[0] == table.name and (label := change.address[1]):
+            near = [f"{table.name}.{label}.{column}" for column in columns]
+        targets += [f"{table.name}.{EVERY_ROW}.{column}" for column in columns if sheet.rows]
+        targets += [
+            f"{table.name}.{label}.{column}"
+            for label, row in labels.items()
+            for column in columns
+            if not is_blank(sheet.get(row, column))
+        ]
+    return list(dict.fromkeys([*near, *targets]))

@@ -14,8 +14,8 @@ from engine.case.values import is_blank
 from engine.case.variants import ADD, CLEAR, REMOVE, SCALE, SET, Change
 from engine.studies.overrides import EVERY_ROW
 from engine.studies.registry import study_of
-from engine.studies.variants.applying import FIXED_SETTINGS, NUMERIC, Variation
-from engine.studies.variants.labels import key_fields, labels_of, parts_of, stems_of
+from engine.studies.variants.applying import Variation
+from engine.studies.variants.labels import FIXED_SETTINGS, NUMERIC, key_fields, labels_of, parts_of, stems_of
 
 _MOST_PERIODS = 12
 """A profile that differs in more periods, and by no one factor, is kept whole beside the base case's."""
