@@ -6,6 +6,7 @@ schedule, and serves only for timing. Each view stands beside the same view of t
 
 import argparse
 import tempfile
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -19,9 +20,11 @@ from benchmarks.window import run_until, timed
 from engine.case.case import Case, Sheet
 from engine.io.report.reading import read_report
 from engine.io.report.writing import write_report
+from engine.plots import Item
 from engine.result import Result
 from engine.workflows.run import solve
 from gui.charts.map_view import MapView
+from gui.charts.selection import Choice
 from gui.common.background import Collector
 from gui.results.chart_tab import ChartTab
 from gui.results.long_run_view import LongRunView
@@ -84,7 +87,7 @@ def repeated(day: Result, days: int) -> Result:
     return replace(day, case=case, tables=tables)
 
 
-def view_times(result: Result) -> dict[str, float]:
+def view_times(result: Result, cpu: bool = False) -> dict[str, float]:
     """Each view, from the click to the painted picture."""
     view = RunView()
     view.resize(1200, 650)
@@ -94,10 +97,12 @@ def view_times(result: Result) -> dict[str, float]:
         def is_ready() -> bool:
             return bool(view.glance.plots and getattr(view.current_view(), "ready", True))
 
-        return timed(click) + timed(lambda: run_until(is_ready, 60)) + timed(view.grab)
+        before = time.process_time()
+        seconds = timed(click) + timed(lambda: run_until(is_ready, 60)) + timed(view.grab)
+        return time.process_time() - before if cpu else seconds
 
     times = {"summary": until_painted(partial(view.show_result, result))}
-    times["the remaining tabs appear"] = timed(lambda: run_until(lambda: view.ready, 60))
+    times["the remaining tabs appear"] = until_painted(lambda: run_until(lambda: view.ready, 60))
     for name in view.tab_names()[1:]:
         times[name] = until_painted(partial(view.show_tab, name))
         tab = view.current_view()
@@ -107,10 +112,34 @@ def view_times(result: Result) -> dict[str, float]:
             for index in range(tab.chooser.count()):
                 tab.chooser.setCurrentIndex(index)
                 times[f"table {tab.chooser.currentText()}"] = until_painted(partial(tab.chooser.activated.emit, index))
+            times |= pivot_times(tab, result, until_painted)
         elif isinstance(tab, ChartTab | MapView) and tab.span_bar.isVisible():
             zooms = [until_painted(partial(tab.span_bar.chosen.emit, span)) for span in ((0, 744), (24, 48), None)]
             times[f"{name}, slowest zoom"] = max(zooms)
+        choices = Choice(Item("buses", "B9")), Choice(Item("units", "G9")), Choice(period=17)
+        times[f"{name}, slowest choice"] = max(until_painted(partial(view.selection.pick, each)) for each in choices)
+        until_painted(view.selection.clear)
     view.hide()
+    return times
+
+
+def pivot_times(
+    tab: TablesView, result: Result, until_painted: Callable[[Callable[[], object]], float]
+) -> dict[str, float]:
+    """On the longest table, which is left in view as rows."""
+    until_painted(partial(tab.open_table, max(result.tables, key=lambda name: len(result.tables[name])), {}))
+    times = {"total of a column": until_painted(partial(tab.view.selectColumn, tab.view.frame.shape[1] - 1))}
+    times["pivot by item"], pivot = until_painted(tab.pivoted.click), tab.pivot
+    for box, name in (
+        (pivot.columns, "provider"),
+        (pivot.rows, "month"),
+        (pivot.summary, "Highest"),
+        (pivot.rows, "period"),
+    ):
+        if (index := box.findData(name)) >= 0:
+            box.setCurrentIndex(index)
+            times[f"pivot, then {name}"] = until_painted(partial(box.activated.emit, index))
+    until_painted(tab.pivoted.click)
     return times
 
 
@@ -118,12 +147,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=366)
     parser.add_argument("--report", action="store_true", help="also write the report and read it back")
+    parser.add_argument("--cpu", action="store_true", help="count processor time, for a machine that is busy")
     options = parser.parse_args()
     collector = Collector(QApplication([]))
     day = one_day()
     year = repeated(day, options.days)
     print(f"{options.days} days, {sum(map(len, year.tables.values())):,} rows")
-    short, long = view_times(day), view_times(year)
+    short, long = (view_times(result, options.cpu) for result in (day, year))
     collector.stop()
     for name, seconds in long.items():
         beside = f"; {seconds / short[name]:.1f} times one day's" if name in short else ""

@@ -69,12 +69,12 @@ class Calendar:
             starts = np.array(labels.points, dtype=np.int64) + _EXCEL_EPOCH
         step = round(hours * HOUR)
         if starts is None or not labels.dated:
-            return Calendar(np.round(np.arange(len(sheet.rows)) * hours * HOUR).astype(np.int64), hours, False)
+            return _shared(np.round(np.arange(len(sheet.rows)) * hours * HOUR).astype(np.int64).tobytes(), hours, False)
         if step < DAY and starts[0] % DAY == step and starts[-1] % DAY == 0:  # Each is stamped with its end.
             starts = starts - step
         if labels.counted:  # Hour 25 belongs to the day whose clocks went back.
             starts = starts - HOUR * np.append((np.diff(starts) == 0) & (starts[1:] % DAY == 0), False)
-        return Calendar(starts, hours, True)
+        return _shared(starts.astype(np.int64).tobytes(), hours, True)
 
     @property
     def periods(self) -> int:
@@ -121,6 +121,12 @@ class Calendar:
 
     def _stamps(self, periods: Indexes) -> list[datetime]:
         return self.starts[periods].astype("datetime64[s]").tolist()
+
+
+@lru_cache(maxsize=2)
+def _shared(starts: bytes, hours: float, dated: bool) -> Calendar:
+    """Every view of a run gets the same one, so that a year's names are written once."""
+    return Calendar(np.frombuffer(starts, dtype=np.int64), hours, dated)
 
 
 def _edges(keys: Indexes) -> Indexes:

@@ -10,7 +10,7 @@ from engine.case.case import Case, Cell, name_of
 from engine.case.inputs import Inputs
 from engine.case.periods import period_hours_of
 from engine.case.values import BadValue
-from engine.dates import Calendar, stamp_of
+from engine.dates import Calendar, Indexes, stamp_of
 from engine.plots import Axis, Item, Role, Style, Trace, Values
 
 if TYPE_CHECKING:
@@ -89,10 +89,23 @@ def _names(cells: list[Cell]) -> tuple[str, ...]:
 def by_period(rows: "pd.DataFrame", key: str, names: Sequence[str], column: str, periods: int) -> Values:
     """A result table's column with one row for each name and one column for each period; NaN where it has none."""
     values = np.full((len(names), periods), np.nan)
-    codes, found = rows[key].factorize()
     position = {name: index for index, name in enumerate(names)}
+    period, cells = rows["period"].to_numpy(dtype=int), rows[column].to_numpy(dtype=float, na_value=np.nan)
+    if _is_item_by_item(rows[key], period, periods):
+        for name, own in zip(rows[key].iloc[::periods], cells.reshape(-1, periods), strict=True):
+            if name in position:
+                values[position[name]] = own
+        return values
+    codes, found = rows[key].factorize()
     row = np.array([position.get(name, -1) for name in found], dtype=int)[codes]
     wanted = row >= 0
-    period = rows["period"].to_numpy(dtype=int) - 1
-    values[row[wanted], period[wanted]] = rows[column].to_numpy(dtype=float, na_value=np.nan)[wanted]
+    values[row[wanted], period[wanted] - 1] = cells[wanted]
     return values
+
+
+def _is_item_by_item(keys: "pd.Series", period: Indexes, periods: int) -> bool:
+    """Whether each item has all its periods in turn, as in most tables. A year of them is then quick to lay out."""
+    if not len(period) or len(period) % periods or np.any(period.reshape(-1, periods) != np.arange(1, periods + 1)):
+        return False
+    changes = np.flatnonzero(keys.array[1:] != keys.array[:-1])
+    return bool(np.all((changes + 1) % periods == 0))

@@ -106,17 +106,19 @@ class MapDrawing(pg.GraphicsObject):
         for station in stations.tolist():
             painter.drawRoundedRect(_square(station, radius + 4), 3, 3)
         self._paint_nodes(painter, nodes, visible, radius)
-        self._paint_chosen(painter, geometry, radius)
 
         named = visible.tolist() if len(visible) <= _MOST_NAMES else []
         self._taken = [_square(nodes[index], radius) for index in named]
         self._taken += self.overlay(painter, radius)
+        self._paint_chosen(painter, geometry, radius, with_name=not named)
         self._paint_vehicles(painter, geometry, radius)
         self._paint_badges(painter, geometry, radius)
         bold = QFont(self._font)
         bold.setBold(True)
         painter.setFont(bold)
         for name, station in zip(geometry.stations, stations.tolist(), strict=True):
+            if geometry.network.node_sheet == "stations" and named:
+                break
             item, text = Item("stations", name), self._short(painter, name)
             self._paint_name(painter, item, text, station, radius + 6, (2, 1, 0, 3), rail_colour())
         painter.setFont(self._font)
@@ -130,17 +132,24 @@ class MapDrawing(pg.GraphicsObject):
             item = Item(geometry.network.node_sheet, names[index])
             self._paint_name(painter, item, text, nodes[index], clear, sides, theme.current().text)
 
-    def _paint_chosen(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
+    def _paint_chosen(self, painter: QPainter, geometry: Geometry, radius: float, with_name: bool) -> None:
         """A ring round a place, or a halo along a link."""
-        found = (geometry.points_of(item, self.period) for item in self.chosen)
-        points = self.pixels(next((each for each in found if len(each)), np.empty(0, dtype=complex)))
+        found = ((item, self.pixels(geometry.points_of(item, self.period))) for item in self.chosen)
+        item, points = next((each for each in found if len(each[1])), (None, np.empty(0, dtype=complex)))
+        if item is None:
+            return
+        colours = theme.current()
         painter.setBrush(Qt.BrushStyle.NoBrush)
         if len(points) == 1:
-            painter.setPen(QPen(QColor(theme.current().accent), 3))
-            painter.drawEllipse(_point(points[0]), radius + 8, radius + 8)
-        elif len(points):
-            painter.setPen(QPen(faded(theme.current().accent, 110), 11, c=Qt.PenCapStyle.RoundCap))
+            for colour, width in ((colours.background, 7), (colours.accent, 3)):
+                painter.setPen(QPen(QColor(colour), width))
+                painter.drawEllipse(_point(points[0]), radius + 9, radius + 9)
+        else:
+            painter.setPen(QPen(faded(colours.accent, 110), 11, c=Qt.PenCapStyle.RoundCap))
             painter.drawPolyline(_polygon(points))
+        if with_name:
+            text, middle = self._short(painter, item.name), complex(points[len(points) // 2])
+            self._paint_name(painter, item, text, middle, radius + 12, (3, 1, 2, 0), colours.text)
 
     def _paint_links(self, painter: QPainter, geometry: Geometry, radius: float) -> None:
         links = self.pixels(geometry.links)

@@ -132,6 +132,7 @@ class MapView(Exportable):
         if result is not self._result:  # Another run's map must not stand in while this one is prepared.
             self._show("")
         self._result = result
+        self._mark_chosen()
         if not self._shown:
             self.message.setText("Drawing the map…")
         self._work.run(partial(_prepare, case if result and case is result.case else case.copy(), result, stage))
@@ -178,12 +179,16 @@ class MapView(Exportable):
             self._fit_slider(self._shown)
 
     def show_choice(self, choice: Choice) -> None:
+        self._choice = choice
+        self._mark_chosen()
+        self.show_span(self._span)
+
+    def _mark_chosen(self) -> None:
         """What is not on the map itself, as a unit is not, is shown by what its row names."""
-        self._choice, item = choice, choice.item
+        item = self._choice.item
         named = Items(self._result.case).referred_to(item) if item and self._result else []
         self.canvas.drawing.chosen = [item, *named] if item else []
         self.canvas.drawing.refresh()
-        self.show_span(self._span)
 
     def _slid(self, period: int) -> None:
         self._draw()

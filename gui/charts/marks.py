@@ -93,9 +93,9 @@ class Marks:
         bars = _blocks(x, np.zeros(len(x)), np.nan_to_num(trace.y), width, look)
         known = np.isfinite(trace.y)
         if known.any() and sum(len(each.x) for each in self._bars) <= _FEW / 2:
-            self._covers(trace.x, trace.y * 1.1)
+            self._covers(trace.x, trace.y + np.where(trace.y < 0, -0.1, 0.1) * np.nanmax(np.abs(trace.y)))
             for at, value in zip(x[known], trace.y[known], strict=True):
-                text = QGraphicsSimpleTextItem(number(value), bars)
+                text = QGraphicsSimpleTextItem(number(round(value) if abs(value) >= 1e4 else value), bars)
                 text.setBrush(QColor(self._theme.text))
                 text.setFlag(text.GraphicsItemFlag.ItemIgnoresTransformations)
                 size = text.boundingRect()

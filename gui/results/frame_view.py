@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
@@ -65,6 +65,8 @@ class FrameView(QTableView):
         model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self.setModel(model)
         self.frame_model = model
+        # A header that knows the selection asks every row of a selected column for its flags, at each paint.
+        header.setSelectionModel(QItemSelectionModel(model, model))
         self.selectionModel().selectionChanged.connect(self.cells_selected)
         most = 40 if len(model.headers) < 30 else 4
         sample = [*range(0, len(frame), max(1, len(frame) // most)), *[len(frame)] * bool(last_row)]

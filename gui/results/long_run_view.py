@@ -139,9 +139,14 @@ class LongRunView(QWidget):
         if not (item and fitting) or (self.series.currentIndex() in fitting and self._item == (item.name,)):
             return False
         if self.series.currentIndex() not in fitting:
-            self.series.setCurrentIndex(fitting[0])
+            self.series.setCurrentIndex(min(fitting, key=self._rank))
         self._item = (item.name,)
         return True
+
+    def _rank(self, index: int) -> bool:
+        """A table that starts with a power or a price says more of an item than one that starts with a status."""
+        table = self._series[index].table
+        return not next(series for series in self._series if series.table is table).column.unit
 
     def _choose_item(self, index: int) -> None:
         assert self._shown

@@ -34,7 +34,11 @@ class Links:
             first = int(self.spans[row, 0])
         heading = self.headings.get(names[column], Heading(names[column]))
         first = first if heading.period is None else heading.period
-        return Choice(heading.item or item, first, table=self.table, column=heading.figure if self.table else "")
+        if not self.table:
+            return Choice(heading.item or item, first)
+        return Choice(
+            heading.item or item, first, heading.stage or str(cells.get("stage", "")), self.table, heading.figure
+        )
 
     def columns_with(self, names: list[str], choice: Choice) -> list[int]:
         headings = ((index, self.headings.get(name)) for index, name in enumerate(names))

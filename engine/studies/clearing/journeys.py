@@ -29,7 +29,7 @@ def journeys(inputs: ClearingInputs, result: Result, stage: str) -> dict[str, li
     trains = [battery.name for battery in inputs.batteries if battery.start_station]
     routes, storage = result.table("routes").sort_values("period"), result.table("storage", stage)
     charge, discharge, energy = (
-        by_period(storage, "battery", trains, column, inputs.periods)
+        by_period(storage, "battery", trains, column, inputs.periods).tolist()
         for column in ("charge_mw", "discharge_mw", "energy_mwh")
     )
     found: dict[str, list[Step]] = {}
@@ -37,12 +37,14 @@ def journeys(inputs: ClearingInputs, result: Result, stage: str) -> dict[str, li
         rows = routes[routes["battery"] == train]
         steps = found[train] = []
         # A train cannot run one track twice in a row in one direction, so equal neighbours are one journey.
-        for (origin, destination), periods in groupby(zip(rows["from_station"], rows["to_station"], strict=True)):
+        for (origin, destination), periods in groupby(
+            zip(rows["from_station"].tolist(), rows["to_station"].tolist(), strict=True)
+        ):
             length = len(list(periods))
             for done in range(length):
-                at = index, len(steps)
-                role, doing = _activity(origin, destination, charge[at], discharge[at])
-                note = f"{doing}; {abs(energy[at]):,.1f} MWh stored"
+                t = len(steps)
+                role, doing = _activity(origin, destination, charge[index][t], discharge[index][t])
+                note = f"{doing}; {abs(energy[index][t]):,.1f} MWh stored"
                 steps.append(Step(origin, destination, done / length, (done + 1) / length, role, note))
     return found
 

@@ -27,7 +27,10 @@ def network_map(inputs: ReactiveInputs, result: Result | None, stage: str) -> Ne
     return replace(
         network,
         periods=inputs.periods,
-        node_layers=tuple(MapLayer(axis, values_of(result, stage, "bus", name)) for name, axis in at_buses.items()),
+        node_layers=tuple(
+            MapLayer(axis, values_of(result, stage, "bus", name), source=("voltages", name))
+            for name, axis in at_buses.items()
+        ),
         link_layers=tuple(
             MapLayer(axis, abs(values_of(result, stage, "line", name)), (0.0, 100.0) if name == "loading" else None)
             for name, axis in on_lines.items()

@@ -9,7 +9,8 @@ from engine.plots import Axis, Item, Plot, Style, Trace, Values
 from engine.workflows.pivot.cube import Cube
 from engine.workflows.pivot.gathering import TOTAL, Gathered, Grouping
 
-MOST_BARS = 24
+MOST_BARS = 12
+_MOST_PERIODS_AS_BARS = 31
 
 
 class Series(NamedTuple):
@@ -36,7 +37,9 @@ def chart_of(
             axis, x = cube.timeline.axis, cube.timeline.x
         every[:, codes] = values
         values = every
-        style = "step" if style == "bar" and len(x) > 1 and (len(series) > 1 or len(x) > MOST_BARS) else style
+        style = (
+            "step" if style == "bar" and len(x) > 1 and (len(series) > 1 or len(x) > _MOST_PERIODS_AS_BARS) else style
+        )
     else:
         shown = np.arange(side.count)
         if side.count > MOST_BARS:

@@ -17,6 +17,8 @@ from engine.studies.totals import TIMES, Way, way_of
 from engine.timeline import Timeline, timeline_of
 
 _FROM_PERIOD = {"month": "Month", "week": "Week", "day": "Day", "time": "Time of day"}
+_MOST_SPLITS = 5
+"""Those of one pivot table are kept for the next. In a year each takes tens of megabytes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,15 @@ class Groups:
     names: Sequence[object]
     stretches: Stretches | None = None
     """If the names are the days, weeks or months of a long run."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    """The rows, by the combinations of some fields that occur."""
+
+    of_row: Indexes
+    a_row: Indexes
+    """One row of each combination."""
 
 
 @dataclass(eq=False)
@@ -42,6 +53,7 @@ class Cube:
     caption: Callable[[str], str] = str
     """Adds to a chart's title what it must say of the run."""
     _groups: dict[str, Groups] = field(default_factory=dict)
+    _splits: dict[tuple[str, ...], Split] = field(default_factory=dict)
 
     @staticmethod
     def of_headers(frame: pd.DataFrame, case: Case, title: str) -> "Cube":
@@ -58,7 +70,7 @@ class Cube:
         return Cube(pd.DataFrame(cells), columns, case, title)
 
     def of_rows(self, rows: Indexes) -> "Cube":
-        part = replace(self, frame=self.frame.take(rows), every_stage=None, _groups={})
+        part = replace(self, frame=self.frame.take(rows), every_stage=None, _groups={}, _splits={})
         part.timeline = self.timeline
         return part
 
@@ -111,6 +123,30 @@ class Cube:
         if name not in self._groups:
             self._groups[name] = self._group(name)
         return self._groups[name]
+
+    def split(self, fields: tuple[str, ...]) -> Split:
+        """In the order of the first field, then of the second."""
+        found = self._splits[fields] = self._splits.pop(fields, None) or self._split(fields)
+        if len(self._splits) > _MOST_SPLITS:
+            del self._splits[next(iter(self._splits))]
+        return found
+
+    def _split(self, fields: tuple[str, ...]) -> Split:
+        rows = len(self.frame)
+        if not fields:
+            return Split(np.zeros(rows, dtype=np.int64), np.zeros(min(rows, 1), dtype=np.int64))
+        last = self.groups(fields[-1])
+        key, size = last.codes, len(last.names)
+        if fields[:-1]:
+            before = self.split(fields[:-1])
+            key, size = before.of_row * size + key, len(before.a_row) * size
+        if size > 4 * rows:
+            _, a_row, of_row = np.unique(key, return_index=True, return_inverse=True)
+            return Split(of_row, a_row)
+        a_row = np.full(size, -1)
+        a_row[key] = np.arange(rows)
+        occurs = a_row >= 0
+        return Split(key if occurs.all() else (np.cumsum(occurs) - 1)[key], a_row[occurs])
 
     def _group(self, name: str) -> Groups:
         if name == "period" and self.timeline:

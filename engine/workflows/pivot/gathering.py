@@ -38,25 +38,17 @@ class Grouping:
 
     def __init__(self, cube: Cube, fields: Sequence[str]) -> None:
         self._cube, self._fields = cube, fields
-        self.of_row, self.count = self._split(np.zeros(len(cube.frame), dtype=np.int64), 1, fields)
-        self._a_row = _a_member(self.of_row, self.count) if len(cube.frame) else np.empty(0, dtype=np.int64)
+        self._split = cube.split(tuple(fields))
+        self.of_row, self.count = self._split.of_row, len(self._split.a_row)
         self._mixes: dict[str, np.ndarray] = {}
-        self._moments: dict[tuple[str, ...], tuple[Indexes, int]] = {}
-
-    def _split(self, group: Indexes, count: int, fields: Sequence[str]) -> tuple[Indexes, int]:
-        for groups in map(self._cube.groups, fields):
-            key, size = group * len(groups.names) + groups.codes, count * len(groups.names)
-            if size > 4 * len(key):
-                found, group = np.unique(key, return_inverse=True)
-                count = len(found)
-            else:
-                occurs = np.bincount(key, minlength=size) > 0
-                group, count = key if occurs.all() else (np.cumsum(occurs) - 1)[key], int(occurs.sum())
-        return group, count
 
     def codes(self, field: str) -> Indexes:
         """Each group's position among a field's names."""
-        return self._cube.groups(field).codes[self._a_row]
+        return self._cube.groups(field).codes[self._split.a_row]
+
+    def holding(self, finer: "Grouping") -> Indexes:
+        """The group in which each of a finer grouping's lies."""
+        return self.of_row[finer._split.a_row]
 
     def _mix(self, label: str) -> np.ndarray:
         """Which groups have rows that differ in a label."""
@@ -64,6 +56,11 @@ class Grouping:
             differs = self._cube.groups(label).codes != self.codes(label)[self.of_row]
             self._mixes[label] = np.bincount(self.of_row[differs], minlength=self.count) > 0
         return self._mixes[label]
+
+    def _sums(self, values: Values, known: slice | np.ndarray) -> Values:
+        if isinstance(known, slice):  # Every group then has a value, and need not be counted.
+            return np.bincount(self.of_row, values, self.count).astype(float, copy=False)
+        return _statistic(TOTAL, self.of_row[known], values[known], self.count)
 
     def gather(self, column: Quantity, summary: str) -> Gathered:
         cube, way = self._cube, self._cube.way(column)
@@ -78,18 +75,17 @@ class Grouping:
         word = TOTAL if summary == FORCED else summary
         note = ""
         if word == TOTAL and way in ("amount", "rate"):
-            found = _statistic(TOTAL, group[known], values[known], self.count)
+            found = self._sums(values, known)
             if way == "rate":
                 found, column = found * cube.hours, replace(column, unit=unit_over_time(column), decimals=2)
                 note = f"Totals in {column.unit} are each period's value times its {cube.hours:g} h."
         else:
             word, apart_always = (MEAN, apart if way == "level" else never) if word == TOTAL else (word, never)
-            if parts_add and cube.times and len(apart) < len(others):
-                if (key := (*cube.times, *apart)) not in self._moments:
-                    self._moments[key] = self._split(group, self.count, key)
-                moment, moments = self._moments[key]
-                values = _statistic(TOTAL, moment[known], values[known], moments)
-                group, known = group[_a_member(moment, moments)], np.isfinite(values)
+            finer = [name for name in self._fields if not cube.is_time(name)]
+            moments = Grouping(cube, [*cube.times, *finer, *apart]) if parts_add and cube.times else None
+            if moments and moments.count < len(values):
+                values = moments._sums(values, known)
+                group, known = self.holding(moments), np.isfinite(values)
                 note = f"Items are added up in each {cube.times[0]}, and the {word.lower()} is of those sums."
             elif word == MEAN:
                 note = "A mean counts each row once, with no weights."
@@ -99,13 +95,6 @@ class Grouping:
         for name in mixed:
             found[self._mix(name)] = np.nan
         return Gathered(found, column, word, note, mixed)
-
-
-def _a_member(group: Indexes, count: int) -> Indexes:
-    """For each group, the position of one of its members."""
-    member = np.zeros(count, dtype=np.int64)
-    member[group] = np.arange(len(group))
-    return member
 
 
 def _statistic(word: str, group: Indexes, values: Values, count: int) -> Values:

@@ -33,6 +33,7 @@ class Heading:
     figure: str
     item: Item | None = None
     period: int | None = None
+    stage: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +69,8 @@ def pivot(cube: Cube, layout: Layout) -> Pivot:
     if across:
         body = Grouping(cube, [*rows, across])
         cells, foot = (each.gather(figures[0], layout.summary) for each in (body, top))
-        grid, (down, along) = np.full((top.count, side.count), np.nan), np.zeros((2, body.count), dtype=np.int64)
-        down[body.of_row], along[body.of_row] = side.of_row, top.of_row
-        grid[along, down] = cells.values
+        grid = np.full((top.count, side.count), np.nan)
+        grid[top.holding(body), side.holding(body)] = cells.values
         every += [cells, foot]
         series = []
         for code, values, last in zip(top.codes(across).tolist(), grid, foot.values, strict=True):
@@ -110,6 +110,8 @@ def _heading(cube: Cube, across: str, code: int, figure: str) -> tuple[str, Head
     groups: Groups = cube.groups(across)
     if across == "period" and cube.timeline:
         return cube.timeline.title(code), Heading(figure, period=code)
+    if across == "stage":
+        return str(groups.names[code]), Heading(figure, stage=str(groups.names[code]))
     item = cube.items.named(cube.table, across, {across: groups.names[code]})
     return str(groups.names[code]), Heading(figure, item, groups.stretches.span(code)[0] if groups.stretches else None)
 
