@@ -44,6 +44,7 @@ NAMED_IN: dict[str, tuple[str, ...]] = {
     "place": ("stations",),
     "site": ("stations", "buses"),
     "binding_limits.name": ("lines", "interfaces"),
+    "limit_values.item": tuple(KINDS),
     "chp.unit": ("hub_chp",),
     "water.system": ("hub_water",),
     "generation.name": ("generation_offers",),

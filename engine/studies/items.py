@@ -39,8 +39,8 @@ class Items:
         return self._case.place(item.sheet, self._names(item.sheet)[item.name], "name") if item in self else None
 
     def named(self, table: str, column: str, row: Mapping[str, object]) -> Item | None:
-        """The item in one cell of a result's row. Where sheets share a name, the row's `kind` says which is meant."""
-        sheets, kind = sheets_of(table, column), NAMED_IN.get(str(row.get("kind")), ())
+        """The item in one cell of a result's row. Where sheets share a name, its `kind` or `sheet` says which."""
+        sheets, kind = sheets_of(table, column), NAMED_IN.get(str(row.get("kind")), (row.get("sheet"),))
         candidates = (Item(sheet, str(row[column])) for sheet in sorted(sheets, key=lambda sheet: sheet not in kind))
         return next((item for item in candidates if item in self), None)
 

@@ -18,7 +18,7 @@ mean: never added, as a price is not.
 """
 
 TIMES = ("period", "day", "date", "month", "year")
-NEVER_MIXED = ("stage", "scenario", "figure", "input")
+NEVER_MIXED = ("stage", "scenario", "figure", "input", "column")
 """Rows that differ in one of these have neither a sum nor a plain mean."""
 _NOT_ADDED = ("point", "draw", "window", "household", "areas.area", "fixed_sites.station")
 """Rows that differ in one of these are alternatives, or overlap, or each stand for a different number of things."""
@@ -32,6 +32,7 @@ _WAYS: dict[str, Way] = {
     "stop": "amount",
     "count": "amount",
     "emissions": "amount",
+    "limit_values.worth": "mean",
     "up_to_mw": "mean",
     "steps.from_mw": "mean",
     "steps.to_mw": "mean",

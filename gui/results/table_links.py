@@ -66,5 +66,7 @@ class Links:
                 if "kind" in names and len(sheets) > 1:
                     others = [kind for kind, own in NAMED_IN.items() if item.sheet not in own]
                     same = same & ~frame.iloc[:, names.index("kind")].isin(others).to_numpy()
+                if "sheet" in names:
+                    same = same & (frame.iloc[:, names.index("sheet")] == item.sheet).to_numpy()
                 found |= same
         return np.flatnonzero(found)

@@ -160,7 +160,7 @@ def test_a_long_run_by_month_agrees_with_a_plain_loop(seed):
 
 
 def test_every_column_of_names_leads_to_a_sheet_of_its_study():
-    not_items = {"stage", "mode", "kind", "begins", "status", "joining", "region", "topic", "note"}
+    not_items = {"stage", "mode", "kind", "begins", "status", "joining", "region", "topic", "note", "sheet", "column"}
     for study in STUDIES.values():
         for table in study.results:
             for column in table.columns:
