@@ -10,6 +10,8 @@ ROOT = Path(SPECPATH)
 SOLVING = ("highspy", "numpy", "pandas", "pounce-solver", "pyomo", "pyomo-pounce", "scipy")
 PANDAS_EXTRAS = ["bottleneck", "numexpr", "pyarrow", "xarray"]
 """pandas works without these. They come with PyPSA, which only the tests use."""
+BRIEF = ["reportlab.rl_settings", "uharfbuzz._harfbuzz"]
+"""ReportLab loads its settings by name. The brief's fonts are among the assets."""
 sys.path[:0] = [str(ROOT), str(ROOT / ".ci")]
 
 import notices  # noqa: E402
@@ -28,7 +30,14 @@ def pyomo_plugins():
 analysis = Analysis(
     [str(ROOT / "gui" / "__main__.py")],
     pathex=[str(ROOT)],
-    hiddenimports=[*pyomo_plugins(), "pounce._pounce", "sklearn.cluster", "tsam.timeseriesaggregation", "tzdata"],
+    hiddenimports=[
+        *pyomo_plugins(),
+        *BRIEF,
+        "pounce._pounce",
+        "sklearn.cluster",
+        "tsam.timeseriesaggregation",
+        "tzdata",
+    ],
     datas=[
         (str(ROOT / "assets"), "engine/bundled/assets"),
         *((str(sample), "engine/bundled/sample_cases") for sample in resources.samples()),

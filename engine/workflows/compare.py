@@ -15,6 +15,7 @@ from engine.studies.overrides import declared_columns, row_labels
 from engine.studies.runs.figures import doubt, figures_of, status_of, varies
 from engine.studies.runs.tables import figure_table, outcome_table, side_by_side
 from engine.studies.study import Findings
+from engine.studies.synopsis.composing import synopsis_of
 
 Difference = tuple[str, list[Cell]]
 """An input's name, as `--set` takes it, and its value in each run."""
@@ -139,15 +140,29 @@ def _summary(profile: list[Cell] | None) -> str:
 def _conclusion(runs: Mapping[str, Result], inputs: list[str]) -> str:
     (base_name, base), *later = runs.items()
     sentences = [f"The runs differ in {listed(inputs, 4)}." if inputs else "The runs have the same inputs."]
-    for name, run in later:
-        if not (run.verified and base.verified) or run.objective is None or base.objective is None:
-            continue
-        change = run.objective - base.objective
-        if abs(change) < 0.005:
-            sentences.append(f"{name} has the same objective as {base_name}.")
-            continue
-        direction = "higher" if change > 0 else "lower"
-        caveat = ", which the solver's gap alone could explain" if abs(change) <= max(doubt(run), doubt(base)) else ""
-        sentences.append(f"The objective of {name} is {abs(change):,.2f} {direction} than that of {base_name}{caveat}.")
-    sentences += [f"{name} has no figures: {status_of(run)}." for name, run in runs.items() if not run.verified]
-    return " ".join(sentences)
+    sentences += [_change(name, run, base_name, base) for name, run in later if run.is_whole and base.is_whole]
+    sentences += [f"{name} has no figures: {status_of(run)}." for name, run in runs.items() if not run.is_whole]
+    return " ".join(filter(None, sentences))
+
+
+def _change(name: str, run: Result, base_name: str, base: Result) -> str:
+    """In the summary's headline figure, where that moves with the objective, which may be a cost or a gain."""
+    if run.objective is None or base.objective is None:
+        return ""
+    what, change = "objective", run.objective - base.objective
+    if abs(change) < 0.005:
+        return f"{name} has the same objective as {base_name}."
+    size, lead = f"{abs(change):,.2f}", ""
+    for now, before in zip(synopsis_of(run).figures[:1], synopsis_of(base).figures[:1], strict=False):
+        moved, label = now.value - before.value, now.quantity.label.lower()
+        if now.quantity == before.quantity and now.quantity.unit == "$" and abs(moved) >= 0.005:
+            if abs(abs(moved) - abs(change)) < 0.005:
+                what, change, size = label, moved, f"${size}"
+            else:
+                lead = f"{_difference(label, name, f'${abs(moved):,.2f}', moved, base_name)}. "
+    caveat = ", which the solver's gap alone could explain" if abs(change) <= max(doubt(run), doubt(base)) else ""
+    return f"{lead}{_difference(what, name, size, change, base_name)}{caveat}."
+
+
+def _difference(what: str, name: str, size: str, change: float, base_name: str) -> str:
+    return f"The {what} of {name} is {size} {'higher' if change > 0 else 'lower'} than that of {base_name}"

@@ -23,7 +23,7 @@ def test_inputs_figures_and_routes_stand_side_by_side(runs):
     routes = findings.tables["Outcome"].set_index("Item").loc["Route of Best"]
     assert ["East" in route for route in routes] == [True, False]
     assert findings.plots[0].traces[0].y.tolist() == pytest.approx([360])
-    assert "Dear rail is 360.00 higher than that of Cheap rail." in findings.conclusion
+    assert "The total cost of Dear rail is $360.00 higher than that of Cheap rail." in findings.conclusion
 
 
 def test_a_change_within_the_gap_is_said_to_be(runs):

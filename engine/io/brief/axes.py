@@ -1,6 +1,7 @@
 """A chart's frame: its scales, grid and labels, and where a value falls on the page."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,7 @@ _NAME_WIDTH, _SLANTED_WIDTH, _SLANT = 120, 62, math.sqrt(0.5)
 class Scale:
     low: float
     high: float
-    ticks: list[tuple[float, str]]
+    ticks: Sequence[tuple[float, str]]
 
     @staticmethod
     def of(axis: Axis, values: Values, most: int, snug: bool = False) -> "Scale":

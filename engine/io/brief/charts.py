@@ -10,7 +10,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from engine.io.brief.axes import EDGE, LABEL, Frame, Scale, ticks_across
-from engine.io.brief.lettering import Type
+from engine.io.brief.lettering import NON_ZERO_WINDING, Type
 from engine.io.chart_shapes import colours_of, corners
 from engine.plots import PALETTE, Axis, HeatMap, Plot, Trace, Values
 
@@ -167,7 +167,7 @@ def _draw_series(canvas: Canvas, series: _Series, x: Values, y: Values) -> None:
             else:
                 (path.lineTo if index and known[index - 1] else path.moveTo)(x[index], y[index])
     if path.getCode():
-        canvas.drawPath(path, stroke=not is_filled, fill=is_filled or style == "outline", fillMode=1)
+        canvas.drawPath(path, stroke=not is_filled, fill=is_filled or style == "outline", fillMode=NON_ZERO_WINDING)
     canvas.restoreState()
 
 

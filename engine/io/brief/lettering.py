@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
-from typing import Literal
+from typing import Final, Literal
 
 import uharfbuzz as hb
-from reportlab.pdfgen.canvas import FILL_NON_ZERO, Canvas
+from reportlab.pdfgen.canvas import Canvas
 
 from engine.case.problems import listed
 from engine.io.brief import fonts
@@ -21,11 +21,13 @@ from engine.io.brief import fonts
 INK, MUTED = "#1c2430", "#566172"
 CUT = "\N{HORIZONTAL ELLIPSIS}"
 """Ends a text that was shortened."""
+NON_ZERO_WINDING: Final = 1
+"""PDF's way of filling under which shapes that overlap leave no hole."""
 
 Align = Literal["left", "centre", "right"]
 
 _SHARE = {"left": 0.0, "centre": 0.5, "right": 1.0}
-_UNSEEN = 3
+_UNSEEN: Final = 3
 """PDF's mode of text that is neither filled nor stroked."""
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _LETTERS = r"\u0590-\u065f\u066a-\u06ef\u06fa-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -50,7 +52,7 @@ class Type:
 
     def wrap(self, text: str, width: float, most: int) -> list[str]:
         """At most so many lines. A word is broken only if it is longer than a line."""
-        rest, lines = _UNPRINTABLE.sub(" ", text).strip(), []
+        rest, lines = _UNPRINTABLE.sub(" ", text).strip(), list[str]()
         while rest and len(lines) < most:
             count = self._fitting(rest, width)
             if count < len(rest) and len(lines) == most - 1:
@@ -205,5 +207,5 @@ def _draw_outlines(canvas: Canvas, run: _Run, x: float, baseline: float, size: f
         if pen.path.getCode():
             canvas.saveState()
             canvas.transform(scale, 0, 0, scale, x + scale * along, baseline + scale * up)
-            canvas.drawPath(pen.path, stroke=0, fill=1, fillMode=FILL_NON_ZERO)
+            canvas.drawPath(pen.path, stroke=0, fill=1, fillMode=NON_ZERO_WINDING)
             canvas.restoreState()

@@ -23,7 +23,8 @@ _note = lru_cache(maxsize=256)(note)
 
 
 def draw_brief(brief: Brief, file: BinaryIO) -> None:
-    canvas = Canvas(file, pagesize=A4, initialFontName=fonts.embedded(False).fontName, lang="en")
+    font = fonts.embedded(False).fontName  # Without it, the file would name a font that it does not hold.
+    canvas = Canvas(file, pagesize=A4, initialFontName=font, lang="en")  # type: ignore[arg-type]
     canvas.setTitle(brief.title.encode(errors="replace").decode()[:200])
     canvas.setSubject(brief.subtitle.encode(errors="replace").decode()[:200])
     canvas.setAuthor("")

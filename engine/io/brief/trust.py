@@ -27,8 +27,8 @@ def verdict_of(result: Result) -> tuple[str, Tone]:
         return "NOT VERIFIED. The result failed the independent check, so this brief gives none of its figures.", "bad"
     verified = f"Verified{caveat(result.problems)}."
     if part := part_covered(result):
-        ending, tone = ("Infeasible", "bad") if result.status == "infeasible" else ("Unfinished", "caution")
-        return f"{ending}: verified for {part} only{caveat(result.problems)}.", tone
+        words = f"verified for {part} only{caveat(result.problems)}."
+        return (f"Infeasible: {words}", "bad") if result.status == "infeasible" else (f"Unfinished: {words}", "caution")
     if result.status == "optimal":
         proof = f"within {_percent(result.gap)} of the best" if _has_gap(result) else "the best"
         words = f"{verified} The solution is proved to be {proof}."

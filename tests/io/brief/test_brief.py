@@ -110,7 +110,8 @@ def test_a_name_is_shown_as_typed_wherever_it_stands(tmp_path, name):
 def test_a_comparison_gives_the_difference_and_names_a_run_that_failed(read):
     runs = {"Base": solved(), "Strong": solved(**{"lines.DE.limit_mw": 300})}
     text = read(compare(runs))
-    assert "Verified for both runs" in text and "2,669.90" in text and "lines.DE.limit_mw 240 300" in text
+    assert "Verified for both runs" in text and "lines.DE.limit_mw 240 300" in text
+    assert "The total cost of Strong is $2,669.90 lower than that of Base." in text
     assert re.search(r"Not shown: \d+ rows of zeros", text) and "Shedding cost" not in text
     assert "repeats or mirrors another chart" in text and "Congestion rent: change from Base" in text
     assert "NOT VERIFIED: Strong" in read(compare(runs | {"Strong": replace(runs["Strong"], verified=False)}))
