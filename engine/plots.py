@@ -111,7 +111,7 @@ class Plot:
     source: Source | None = None
     """The window takes the series of a chosen item from here, if the plot leaves it out."""
     related: tuple[Source, ...] = ()
-    """Further series of a chosen item that belong under this plot."""
+    """Further series of a chosen item that belong under this plot, even if they are zero throughout."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """The time axis that every chart by period shares, and result tables laid out along it."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -15,6 +16,8 @@ from engine.plots import Axis, Item, Role, Style, Trace, Values
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_DATED = re.compile(r"\d\d \w+ \d\d:\d\d")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,7 @@ class Timeline:
 
     def title(self, index: int) -> str:
         """A period in words, such as `Hour 7`, from its index counted from 0."""
-        if self.axis.calendar:
+        if self.axis.calendar or (self.axis.names and _DATED.fullmatch(self.axis.names[index])):
             return self.axis.names[index]
         return f"{self.axis.label.split()[0]} {self.axis.names[index] if self.axis.names else index + 1}"
 

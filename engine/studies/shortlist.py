@@ -70,11 +70,13 @@ def with_items(plots: Sequence[Plot], result: Result, stage: str, wanted: Sequen
     for plot in by_time:
         for source in filter(None, (plot.source, *plot.related)):
             for item in wanted:
-                if (source, item) not in met and (each := _series(result, stage, plot, source, item)):
+                if (source, item) in met or item == plot.item:
+                    continue
+                if (each := _series(result, stage, plot, source, item)) and (source in plot.related or each[1].y.any()):
                     further.setdefault(each[0], []).append(each[1])
                     met.add((source, item))
     for axis, traces in further.items():
-        title = f"{axis.label} of {', '.join(trace.name for trace in traces)}"
+        title = f"{axis.label}: {', '.join(trace.name for trace in traces)}"
         shown.append(Plot(title, by_time[0].x, axis, tuple(traces)))
     return shown
 

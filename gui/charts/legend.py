@@ -37,6 +37,7 @@ class Legend(QWidget):
         self.entries: Sequence[Key | ColourScale] = ()
         self.dimmed: set[int] = set()
         self.chosen: Item | None = None
+        self.is_title_chosen = False
         self.boxes: list[QRectF] = []
         """Where each entry is drawn; those that do not fit have no box."""
         self._more = QRectF()
@@ -88,6 +89,9 @@ class Legend(QWidget):
         painter.setPen(QColor(colours.text))
         room = self.width() - 2 * _MARGIN
         title = QFontMetrics(self._bold()).elidedText(self.title, Qt.TextElideMode.ElideRight, room)
+        if self.is_title_chosen:
+            width = QFontMetrics(self._bold()).horizontalAdvance(title)
+            painter.fillRect(QRectF(_MARGIN - 3, 6, width + 6, self._more.height()), QColor(colours.selection))
         painter.drawText(QRectF(_MARGIN, 6, room, self._more.height()), _LEFT, title)
         painter.setFont(self.font())
         if len(self.boxes) < len(self.entries):

@@ -136,6 +136,7 @@ class Panel(Canvas):
 
     def show_choice(self, choice: Choice) -> None:
         colours, self._choice, self.legend.chosen = theme.current(), choice, choice.item
+        self.legend.is_title_chosen = choice.item is not None and choice.item == self.plot.item
         self.legend.update()
         self._stress_chosen()
         while self.bands:
@@ -144,7 +145,7 @@ class Panel(Canvas):
         for span, way in zip(places_of(self.plot, choice), ("vertical", "horizontal"), strict=True):
             if span:
                 self.bands.append(pg.LinearRegionItem(span, way, faded(colours.accent, 36), pen, movable=False))
-                self.bands[-1].setZValue(9)
+                self.bands[-1].setZValue(9 if self.image or any(each.style == "stack" for each in self.items) else 0)
                 self.box.addItem(self.bands[-1], ignoreBounds=True)
 
     def _stress_chosen(self) -> None:

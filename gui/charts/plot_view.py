@@ -8,7 +8,7 @@ from PySide6.QtGui import QPalette, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QSizePolicy, QVBoxLayout, QWidget
 
 from engine.dates import Calendar
-from engine.plots import Plot
+from engine.plots import Item, Plot
 from gui.charts.exporting import Exportable
 from gui.charts.panel import Panel
 from gui.charts.readout import Row, table_of
@@ -45,6 +45,7 @@ class PlotView(Exportable):
         self.message.setWordWrap(True)
         self._columns = 1
         self._choice = Choice()
+        self._clicked: Item | None = None
         self._span: Periods | None = None
         self.span_bar = SpanBar()
         self.span_bar.chosen.connect(self._turn_to)
@@ -128,9 +129,21 @@ class PlotView(Exportable):
 
     def show_choice(self, choice: Choice) -> None:
         if choice != self._choice:
-            self._choice = choice
+            is_new, self._choice = choice.item not in (self._choice.item, self._clicked), choice
             for panel in self.panels:
                 panel.show_choice(choice)
+            if is_new:
+                self._scroll_to_chosen()
+
+    def _pick(self, choice: Choice) -> None:
+        self._clicked = choice.item
+        self.picked.emit(choice)
+        self._clicked = None
+
+    def _scroll_to_chosen(self) -> None:
+        """Where each item has a panel of its own."""
+        if panel := next((panel for panel in self.panels if panel.legend.is_title_chosen), None):
+            self._scroll.ensureWidgetVisible(panel, 0, 0)
 
     def _turn_to(self, span: Periods | None) -> None:
         self.show_span(span)
@@ -176,6 +189,8 @@ class PlotView(Exportable):
         if self.isVisible() and len(self.panels) < len(self.plots):
             self._add_panel()
             self._timer.start()
+        elif self.isVisible():
+            self._scroll_to_chosen()
 
     def _add_panel(self) -> None:
         if not self.panels:
@@ -186,7 +201,7 @@ class PlotView(Exportable):
         plot = self.plots[index]
         panel = Panel(plot, within(self._span, plot.x.calendar))
         panel.double_clicked.connect(self.double_clicked)
-        panel.picked.connect(self.picked)
+        panel.picked.connect(self._pick)
         panel.show_choice(self._choice)
         names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
         panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))

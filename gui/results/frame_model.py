@@ -43,7 +43,11 @@ class FrameModel(QAbstractTableModel):
         self.marked_columns: Sequence[int] = ()
         self.marked = np.zeros(len(frame), dtype=bool)
         """Which of the frame's rows hold what is chosen."""
-        self.headers = [quantity.title for quantity in self._quantities]
+        self.headers = self.shown_headers = [quantity.title for quantity in self._quantities]
+
+    def put_units_below(self) -> None:
+        """For a table that has little width."""
+        self.shown_headers = [f"{each.label}\n({each.unit})" if each.unit else each.label for each in self._quantities]
 
     def rowCount(self, parent: Index = _TOP) -> int:
         return len(self._order) + bool(self.last_row)
@@ -97,7 +101,7 @@ class FrameModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Horizontal and role == _ROLE.DisplayRole:
-            return self.headers[section]
+            return self.shown_headers[section]
         if orientation == Qt.Orientation.Horizontal and role == _ROLE.TextAlignmentRole:
             return self._alignment(section)
         return None

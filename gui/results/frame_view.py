@@ -62,6 +62,8 @@ class FrameView(QTableView):
         model, header = FrameModel(frame, declared, last_row), self.horizontalHeader()
         if model.headers != self.frame_model.headers:
             header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        if links and links.headings:
+            model.put_units_below()
         model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
         self.setModel(model)
         self.frame_model = model
@@ -70,8 +72,8 @@ class FrameView(QTableView):
         self.selectionModel().selectionChanged.connect(self.cells_selected)
         most = 40 if len(model.headers) < 30 else 4
         sample = [*range(0, len(frame), max(1, len(frame) // most)), *[len(frame)] * bool(last_row)]
-        for column, title in enumerate(model.headers):
-            texts = {title, *(model.text(row, column) for row in sample)}
+        for column, title in enumerate(model.shown_headers):
+            texts = {*title.splitlines(), *(model.text(row, column) for row in sample)}
             self.setColumnWidth(column, min(max(map(self.fontMetrics().horizontalAdvance, texts)) + 30, _WIDEST))
         self.frame, self._links = frame, links
         is_named = links is not None and (links.table or links.headings)

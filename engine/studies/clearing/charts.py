@@ -135,7 +135,8 @@ def dispatch(result: Result, stage: str) -> list[Plot]:
         traces.append(time.trace("Demand and losses", demand + shift + lost, role="reference"))
     if used(shift):
         traces.append(time.trace("Demand before shifting", demand, role="reference"))
-    source, related = ("dispatch", "output_mw"), (("renewable_output", "output_mw"), ("demand", "served_mw"))
+    source = "dispatch", "output_mw"
+    related = source, ("renewable_output", "output_mw"), ("demand", "served_mw")
     return [Plot("Dispatch against demand", time.axis, _POWER, tuple(traces), source=source, related=related)]
 
 

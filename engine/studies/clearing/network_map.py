@@ -39,7 +39,7 @@ def network_map(inputs: ClearingInputs, result: Result | None, stage: str) -> Ne
         directions=np.sign(flows.round(6)),
         periods=inputs.periods,
         node_layers=tuple(_bus_layers(inputs, result, stage)),
-        link_layers=tuple(_branch_layers(inputs, result, stage, limits)),
+        link_layers=tuple(_branch_layers(inputs, result, stage, limits, flows)),
         vehicles=tuple(
             Vehicle(
                 train,
@@ -84,9 +84,9 @@ def _bus_layers(inputs: ClearingInputs, result: Result, stage: str) -> Iterator[
 
 
 def _branch_layers(
-    inputs: ClearingInputs, result: Result, stage: str, limits: list[BindingLimit]
+    inputs: ClearingInputs, result: Result, stage: str, limits: list[BindingLimit], flow: Values
 ) -> Iterator[MapLayer]:
-    flow, loading = (_on_branches(inputs, result, stage, column) for column in ("flow_mw", "loading"))
+    loading = _on_branches(inputs, result, stage, "loading")
     outages = Outages(inputs, inputs.outages)
     for index, link in enumerate(inputs.links, len(inputs.lines)):
         most = np.where(flow[index] < 0, link.reverse_mw, link.limit_mw) * outages.available("link", link.name)

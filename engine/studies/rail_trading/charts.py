@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 
+from engine.dates import Stretches
 from engine.plots import Axis, Item, Plot, Role, Trace, Values, axis_of, items_in
 from engine.result import Result
 from engine.studies.behind import inputs_behind
@@ -49,7 +50,9 @@ def profit(result: Result, stage: str) -> list[Plot]:
             [str(int(t * inputs.settings.period_hours // 730) + 1) for t in range(len(day))],
         )
     position = {label: index for index, label in enumerate(dict.fromkeys(labels))}
-    totals = np.bincount([position[label] for label in labels], profit_by_period(inputs, result)).astype(float)
+    holding = np.array([position[label] for label in labels])
+    totals = np.bincount(holding, profit_by_period(inputs, result)).astype(float)
+    stretches = Stretches(tuple(position), holding.searchsorted(np.arange(len(position) + 1)))
     stations = result.table("station_profits")
     by_station = (
         _bars("Sales", stations["sales"].to_numpy(float), "discharge"),
@@ -59,7 +62,7 @@ def profit(result: Result, stage: str) -> list[Plot]:
     return [
         Plot(
             f"Profit by {unit}",
-            Axis(unit.split()[0].title(), names=tuple(position)),
+            Axis(unit.split()[0].title(), names=stretches.names, stretches=stretches),
             _PROFIT,
             (_bars("Profit", totals),),
         ),

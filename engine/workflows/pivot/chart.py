@@ -27,7 +27,7 @@ def chart_of(
     if not np.isfinite(values).any():
         return None
     quantity, field = found.quantity, " and ".join(cube.fields[name] for name in rows)
-    title = f"{cube.title}: {found.word.lower()} of {quantity.label} by {field}"
+    title = f"{cube.title}: {quantity.label}, {found.word.lower()} by {field.lower()}"
     groups, codes = cube.groups(rows[0]), side.codes(rows[0])
     style: Style = "stack" if stacks and found.word == TOTAL else "bar"
     if len(rows) == 1 and cube.is_time(rows[0]):

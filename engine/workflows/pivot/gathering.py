@@ -78,7 +78,7 @@ class Grouping:
             found = self._sums(values, known)
             if way == "rate":
                 found, column = found * cube.hours, replace(column, unit=unit_over_time(column), decimals=2)
-                note = f"Totals in {column.unit} are each period's value times its {cube.hours:g} h."
+                note = f"A total over time counts each period as {cube.hours:g} h, so that power becomes energy."
         else:
             word, apart_always = (MEAN, apart if way == "level" else never) if word == TOTAL else (word, never)
             finer = [name for name in self._fields if not cube.is_time(name)]

@@ -65,7 +65,8 @@ def pivot(cube: Cube, layout: Layout) -> Pivot:
     figures = figures[:1] if across else figures
     totals, corners = ([each.gather(figure, layout.summary) for figure in figures] for each in (side, whole))
     shown, every = [], [*totals, *corners]
-    series = [Series(totals[0].quantity.label, totals[0].values)]
+    charted = next((total for total, figure in zip(totals, figures, strict=True) if figure.unit), totals[0])
+    series = [Series(charted.quantity.label, charted.values)]
     if across:
         body = Grouping(cube, [*rows, across])
         cells, foot = (each.gather(figures[0], layout.summary) for each in (body, top))
@@ -96,7 +97,7 @@ def pivot(cube: Cube, layout: Layout) -> Pivot:
         [*(Quantity(name, cube.fields[name], decimals=None) for name in rows), *columns],
         [*last_row, *(float(each[2]) for each in shown)] if any(np.isfinite(each[2]) for each in shown) else (),
         _note(cube, every, layout.summary),
-        chart_of(cube, rows, side, series, totals[0], stacks=bool(across) and not totals[0].mixed),
+        chart_of(cube, rows, side, series, charted, stacks=bool(across) and not charted.mixed),
         {column.name: each[3] for column, each in zip(columns, shown, strict=True)},
         min(spans, key=lambda each: np.ptp(each, axis=1).max(), default=None),
     )

@@ -16,7 +16,7 @@ TABS = {
     "(summary)": "summary.md",
     "(long run)": "year.md#reading-the-result",
     "(map)": "window.md#results",
-    "(tables)": "window.md#results",
+    "(tables)": "exploring.md#totals-and-pivot-tables",
 }
 CLEARING_CHARTS = dict.fromkeys(("outages", "congestion", "transfers", "reserves"), "outages.md#the-charts")
 ANALYSES = {
