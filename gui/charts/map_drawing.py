@@ -100,6 +100,9 @@ class MapDrawing(pg.GraphicsObject):
         painter.setPen(QPen(QColor(rail_colour()), 2, Qt.PenStyle.DashLine))
         for track in geometry.tracks:
             painter.drawPolyline(_polygon(self.pixels(track)))
+        painter.setPen(QPen(QColor(rail_colour()), 1))
+        for feeder in geometry.feeders:
+            painter.drawPolyline(_polygon(self.pixels(feeder)))
         stations = self.pixels(np.array(list(geometry.stations.values()), dtype=complex))
         painter.setPen(QPen(QColor(rail_colour()), 2))
         painter.setBrush(QColor(theme.current().background))

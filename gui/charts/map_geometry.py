@@ -68,7 +68,8 @@ class Geometry:
         if origin > destination:
             origin, destination, share = destination, origin, 1 - share
         start, end = self.stations[origin], self.stations[destination]
-        inwards = np.mean(list(self.stations.values())) - start
+        # Where the stations lie in a row, the middle of the grid decides.
+        inwards = 0.999 * np.mean(list(self.stations.values())) + 0.001 * self.points.mean() - start
         middle_is_left = (inwards * (end - start).conjugate()).imag > 0
         return along(start, end, -_TRACK_BEND if middle_is_left else _TRACK_BEND, share)
 

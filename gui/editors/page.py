@@ -56,6 +56,12 @@ class EditorPage(QWidget):
     def go_to(self, place: Place) -> None:
         self.grid.go_to(self.grid.cells.locate(place))
 
+    def is_typing(self) -> bool:
+        return self.grid.is_typing()
+
+    def finish_typing(self) -> None:
+        self.grid.finish_typing()
+
     def cursor_place(self) -> Place:
         index = self.grid.currentIndex()
         return self.grid.cells.place(max(index.row(), 0), max(index.column(), 0))

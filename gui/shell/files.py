@@ -22,7 +22,7 @@ from gui.documents.preferences import Preferences
 from gui.documents.recovery import Recovery
 from gui.shell.keeping import Keeping
 from gui.shell.matching import matched
-from gui.shell.navigator import RESULTS
+from gui.shell.navigator import MAP, RESULTS
 from gui.shell.saving import Saving
 from gui.shell.solving import Solving
 from gui.shell.workspace import Workspace
@@ -84,6 +84,7 @@ class Files(QObject):
     def new(self, study: str) -> None:
         if self.may_leave():
             self._load(self._wait("Starting a new case…", partial(_new_case, study)), None)
+            self._workspace.show_page(MAP)
 
     def close(self) -> None:
         if self.may_close():

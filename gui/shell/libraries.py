@@ -14,6 +14,7 @@ def load_pages() -> None:
         if not loaded.is_set():
             load_libraries()
             from gui.charts import map_view, plot_view  # noqa: F401
+            from gui.editors.map import page as map_page  # noqa: F401
             from gui.results import page, sweep_dialog  # noqa: F401
 
             gc.freeze()  # Modules live to the end, and walking them would make each full collection a stutter.

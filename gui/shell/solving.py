@@ -214,8 +214,8 @@ class Solving(QObject):
 
     def _bring_results(self) -> None:
         """Show the results, unless the user has gone on editing."""
-        editor = self._workspace.editor
-        if self._document.case == self._case and not (editor and editor.grid.is_typing()):
+        page = self._workspace.input_page
+        if self._document.case == self._case and not (page and page.is_typing()):
             self._workspace.show_page(RESULTS)
 
 

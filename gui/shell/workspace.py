@@ -11,8 +11,7 @@ from engine.case.fields import SETTINGS
 from engine.case.inputs import Note
 from engine.case.problems import Place
 from gui.common.background import Latest, wait_for
-from gui.common.layouts import PAGE_MARGINS, row, stack
-from gui.common.text import label
+from gui.common.layouts import row, stack
 from gui.documents.checker import Checker
 from gui.documents.document import Document
 from gui.editors.find_bar import FindBar
@@ -23,6 +22,7 @@ from gui.shell.navigator import MAP, RESULTS, Navigator
 from gui.shell.problems_panel import ProblemsPanel
 
 if TYPE_CHECKING:
+    from gui.editors.map.page import MapPage
     from gui.results.page import ResultsPage
 
 
@@ -42,6 +42,7 @@ class Workspace(QWidget):
         """For the pages that others make."""
         self.current = ""
         self.results: ResultsPage | None = None
+        self._map: MapPage | None = None
         self._checker = checker
         right = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.find_bar = FindBar(document, lambda: self.editor)
@@ -60,10 +61,10 @@ class Workspace(QWidget):
         self.navigator.chosen.connect(self.show_page)
         self.navigator.clicked.connect(self._focus_page)
         checker.changed.connect(self._place_problems)
-        self.problems.activated.connect(self.go_to)
+        self.problems.activated.connect(self._revisit)
         document.replaced.connect(self._rebuild)
         document.changed.connect(self._mark_stale)
-        document.revisited.connect(self.go_to)
+        document.revisited.connect(self._revisit)
         self._warm_up = Latest(self)
         self._warm_up.done.connect(self._prepare_results)
 
@@ -72,19 +73,23 @@ class Workspace(QWidget):
         page = self.pages.get(self.current)
         return page if isinstance(page, EditorPage) else None
 
+    @property
+    def input_page(self) -> "EditorPage | MapPage | None":
+        return self._map if self.current == MAP else self.editor
+
     def edit_commands(self) -> list[QAction | None]:
         """What the Edit menu offers for the page in view. None is a separator."""
         if self.current in ("", RESULTS):
             return []
-        return [None, *self.find_bar.commands, *(self.editor.menu_items if self.editor else ())]
+        return [None, *self.find_bar.commands, *(self.input_page.menu_items if self.input_page else ())]
 
     def warm_up(self) -> None:
         """Load the chart libraries while the user looks around."""
         self._warm_up.run(libraries.load_pages)
 
     def finish_typing(self) -> None:
-        if self.editor:
-            self.editor.grid.finish_typing()
+        if self.input_page:
+            self.input_page.finish_typing()
 
     def show_page(self, name: str) -> None:
         if name == self.current or name not in self.navigator.entries:
@@ -121,9 +126,14 @@ class Workspace(QWidget):
             self._keep(RESULTS, self.results)
         return self.results
 
+    def _revisit(self, place: Place) -> None:
+        """Someone who is working on the map stays there, if it can show the place."""
+        if not (self.current == MAP and self._map and self._map.go_to(place)):
+            self.go_to(place)
+
     def _focus_page(self) -> None:
-        if self.editor:
-            self.editor.setFocus()
+        if self.input_page:
+            self.input_page.setFocus()
 
     def _place_problems(self) -> None:
         """The charts get the room while there is nothing to report."""
@@ -147,7 +157,11 @@ class Workspace(QWidget):
             return self.results_page()
         if name == MAP:
             self._load_libraries()
-            return MapPage(self._document)
+            from gui.editors.map.page import MapPage
+
+            self._map = MapPage(self._document, self._checker)
+            self._map.table_wanted.connect(self.go_to)
+            return self._map
         if name == SETTINGS.name:
             return SettingsPage(self._document, self._checker)
         table = self._document.study.table(name)
@@ -156,7 +170,7 @@ class Workspace(QWidget):
 
     def _rebuild(self) -> None:
         """The runs stay, so that one case can be compared with another."""
-        self.current = ""
+        self.current, self._map = "", None
         for name in [name for name in self.pages if name != RESULTS]:
             page = self.pages.pop(name)
             self.stack.removeWidget(page)
@@ -168,24 +182,3 @@ class Workspace(QWidget):
     def _mark_stale(self) -> None:
         if self.results:
             self.results.set_case(self._document.case)
-
-
-class MapPage(QWidget):
-    """The map of the case as it is being edited."""
-
-    def __init__(self, document: Document) -> None:
-        from gui.charts.map_view import MapView
-
-        super().__init__()
-        self._document = document
-        self.map = MapView()
-        note = label("The case as it stands now. A run's prices and flows are on its own map, under Results.", "muted")
-        self.setLayout(stack(label("Map", scale=1.35), note, self.map, margins=PAGE_MARGINS, grow=self.map))
-        document.changed.connect(self._draw)
-
-    def showEvent(self, event: object) -> None:
-        self._draw()
-
-    def _draw(self) -> None:
-        if self.isVisible():
-            self.map.show_case(self._document.case)

@@ -1,11 +1,13 @@
 import pytest
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from gui.common import dialogs
 from gui.common.forms import OptionsDialog
+from gui.shell.navigator import MAP
 from tests.gui.driving import at, filled, small_case
+from tests.gui.mapping import Builder
 
 TEXTS = st.sampled_from(["", "A", "B", "N", "homes", "town", "name", "period", "1,5", "-3", "<b>x</b>", "=A1", "yes"])
 BLOCKS = st.lists(st.lists(TEXTS, min_size=1, max_size=4).map("\t".join), min_size=1, max_size=3).map("\n".join)
@@ -15,7 +17,56 @@ COMMANDS = (
     *("replace", "replace_everywhere"),
 )
 SHEETS = st.sampled_from(["settings", "profiles", "buses", "lines", "tariffs", "offers"])
-STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), st.tuples(*[st.integers(0, 5)] * 4), TEXTS, BLOCKS)
+GESTURES = ("use", "use", "use", "drag", "drag", "delete", "enter", "profile", "undo", "redo")
+DETAILS = (st.tuples(*[st.integers(0, 59)] * 4), TEXTS, BLOCKS)
+STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), *DETAILS) | st.tuples(
+    st.just(MAP), st.sampled_from(GESTURES), *DETAILS
+)
+
+
+def on_the_map(window, gesture, numbers, text):
+    map = Builder(window)
+    sketch, (first, second, which, _) = map.page.sketch, numbers
+    drawn = [entry for entry in sketch.part if entry not in sketch.loose]
+    places = [*map.spots().values(), *map.spots().values(), (0.1, 0.2), (0.6, 0.9)]
+    start, end = places[first % len(places)], places[second % len(places)]
+    if gesture == "use":
+        part = sketch.parts[which % len(sketch.parts)]
+        map.tool(part.noun)
+        map.drag(start, end) if len(part.ends) == 2 else map.click(start)
+        map.tool("select")
+    elif drawn and gesture == "drag":
+        map.drag(sketch.title(drawn[first % len(drawn)]) if which % 2 else start, end)
+    elif drawn:
+        map.page.choose(drawn[first % len(drawn)])
+        fields = [row for row in map.page.panel.form.rows.values() if row.isVisible()]
+        if gesture == "delete":
+            map.page.commands["delete"].trigger()
+        elif gesture == "enter":
+            fields[which % len(fields)].line.setText(text)
+        elif series := [row for row in fields if row.profile.isVisible()]:
+            series[0].profile.click()
+
+
+def in_a_table(window, sheet, command, numbers, text, block):
+    page, (top, left, down, across) = at(window, sheet), numbers
+    model = page.grid.cells
+    rows, columns = model.rowCount(), model.columnCount()
+    top, left = top % rows, left % columns
+    page.grid.select(top, left, min(top + down % 6, rows - 1), min(left + across % 6, columns - 1))
+    QApplication.clipboard().setText(block)
+    if command == "type":
+        model.setData(model.index(top, left), text)
+    elif command == "filter" and sheet != "settings":
+        page.search.setText(text)
+    elif command.startswith("replace"):
+        bar = window.workspace.find_bar
+        bar.scope.setCurrentIndex(int(command == "replace_everywhere"))
+        bar.text.setText(block.split()[0] if block.split() else "B")
+        bar.by.setText(text)
+        bar.replace_all()
+    elif command in page.commands:
+        page.commands[command].trigger()
 
 
 @pytest.mark.parametrize("examples", [8, pytest.param(100, marks=pytest.mark.slow)])
@@ -25,11 +76,12 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
     def agree(dialog):
         if isinstance(dialog, OptionsDialog):
             filled(**{"name" if "name" in dialog.form.editors else "amount": names[-1]})(dialog)
-        else:
+        elif isinstance(dialog, QMessageBox):
             dialog.buttons()[0].click()
+        else:
+            dialog.accept()
 
     monkeypatch.setattr(dialogs, "run", agree)
-    window.hide()
 
     # Shrinking a failure takes minutes here, and its few steps can be read as they are.
     @settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=[HealthCheck.too_slow])
@@ -37,30 +89,17 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
     def holds(steps):
         window.document.load(small_case())
         states = {0: small_case()}
-        for sheet, command, (top, left, down, across), text, block in steps:
-            page = at(window, sheet)
-            model = page.grid.cells
-            rows, columns = model.rowCount(), model.columnCount()
-            top, left = top % rows, left % columns
-            page.grid.select(top, left, min(top + down, rows - 1), min(left + across, columns - 1))
+        for sheet, command, numbers, text, block in steps:
             names.append(text)
-            QApplication.clipboard().setText(block)
             before = history.index()
-            if command == "type":
-                model.setData(model.index(top, left), text)
-            elif command in ("undo", "redo"):
+            if command in ("undo", "redo"):
+                window.workspace.show_page(sheet)
                 getattr(window.menus, command).trigger()
                 assert window.document.case == states[history.index()]
-            elif command == "filter" and sheet != "settings":
-                page.search.setText(text)
-            elif command.startswith("replace"):
-                bar = window.workspace.find_bar
-                bar.scope.setCurrentIndex(int(command == "replace_everywhere"))
-                bar.text.setText(block.split()[0] if block.split() else "B")
-                bar.by.setText(text)
-                bar.replace_all()
-            elif command in page.commands:
-                page.commands[command].trigger()
+            elif sheet == MAP:
+                on_the_map(window, command, numbers, text)
+            else:
+                in_a_table(window, sheet, command, numbers, text, block)
             window.workspace.finish_typing()  # As Undo does.
             assert history.index() <= before + 1
             assert all(

@@ -1,0 +1,1 @@
+"""The map on which a case is built."""
