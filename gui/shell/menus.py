@@ -53,6 +53,7 @@ class Menus(QObject):
         self.import_folder = make("Import a fo&lder of series…", files.import_series_folder)
         self.match = make("Ma&tch names…", files.match)
         self.export = make("&Export report…", saving.export, "Ctrl+E", icon="export")
+        self.export_brief = make("Export &brief…", lambda: saving.export(brief=True))
         self.export_model = make("Export mo&del…", lambda: solving.export_model(window.preferences.folder))
         self.close = make("&Close case", files.close, "Ctrl+W")
         self.quit = make("&Quit", window.close, "Ctrl+Q")
@@ -99,6 +100,7 @@ class Menus(QObject):
             self.import_series,
             self.import_folder,
             self.export,
+            self.export_brief,
             self.export_model,
         )
         fill(bar.addMenu("&File"), (*opening, None, *writing, None, self.close, self.quit))
@@ -175,6 +177,7 @@ class Menus(QObject):
         self.stop.setEnabled(job is not None)
         self.stop.setIconText("Stop now" if job and job.stopping else "Stop")
         self.export.setEnabled(bool(results and (results.current_findings() or results.current_result())))
+        self.export_brief.setEnabled(self.export.isEnabled())
         history = document.history
         for action, verb, text in ((self.undo, "Undo", history.undoText()), (self.redo, "Redo", history.redoText())):
             action.setEnabled(bool(text))
