@@ -23,6 +23,7 @@ def legs_of(result: Result, stage: str | None, hours: float) -> pd.DataFrame:
     routes = result.table("routes")[["battery", "period", "from_station", "to_station"]]
     power = result.table("storage", stage)[["battery", "period", "charge_mw", "discharge_mw"]]
     rows = routes.merge(power, how="left")
+    rows = rows.take(np.lexsort((rows["period"], rows["battery"].factorize()[0])))  # A report may have been sorted.
     place = rows[["battery", "from_station", "to_station"]]
     # A train cannot run one track twice in a row in one direction, so equal neighbours are one journey.
     starts = np.flatnonzero((place != place.shift()).any(axis=1))
