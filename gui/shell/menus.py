@@ -18,6 +18,7 @@ from gui.documents.document import Document
 from gui.documents.preferences import Preferences
 from gui.shell.files import Files
 from gui.shell.keeping import Keeping
+from gui.shell.manual.commands import Help
 from gui.shell.navigator import RESULTS
 from gui.shell.saving import Saving
 from gui.shell.solving import Solving
@@ -77,6 +78,7 @@ class Menus(QObject):
         self.analyse = QMenu("&Analyse", window, toolTipsVisible=True)
         self._analyses = QMenu("Analyse", window, icon=icons.icon("analyse"), toolTipsVisible=True)
         self.themes = QActionGroup(self)
+        self.help = Help(window, window.document, workspace)
         self._list_files(self.samples, samples())
         self._build_menus()
         self.tool_bar = self._build_tool_bar()
@@ -116,7 +118,7 @@ class Menus(QObject):
         bar.addMenu(self.analyse)
         about = [f"Version {__version__}", "A planning tool for electricity markets."]
         tell = partial(dialogs.tell, window, "Switchyard", about, warning=False)
-        fill(bar.addMenu("&Help"), [command(window, "&About Switchyard", tell)])
+        fill(bar.addMenu("&Help"), [*self.help.actions, None, command(window, "&About Switchyard", tell)])
 
     def _build_tool_bar(self) -> QToolBar:
         bar = QToolBar("Tools", movable=False, iconSize=QSize(18, 18))
