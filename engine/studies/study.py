@@ -15,6 +15,7 @@ from engine.control import Control
 from engine.plots import NetworkMap, Plot
 from engine.result import Quantity, Result, ResultTable
 from engine.solving.clock import Clock
+from engine.studies.explaining.declaration import Explainer
 from engine.studies.long_run.declaration import LongRun
 from engine.studies.rolling import Rolling
 from engine.studies.synopsis.declaration import Reading
@@ -136,6 +137,8 @@ class Study:
     """What a verified result's synopsis says. Without it, the synopsis has only the figures."""
     rechecks: str = "every limit, balance, cost and payment"
     """What `verify` works out again, as the brief tells its reader."""
+    explainers: tuple[Explainer, ...] = ()
+    """What says why, when the user points at an item of a result."""
     own_solver: str = ""
     """If the `solver` setting cannot apply, a sentence that says what solves this study."""
 

@@ -15,6 +15,7 @@ from engine.studies.business.options import (
     UpgradeOptions,
 )
 from engine.studies.clearing import charts, checks, digest, grid_charts, long_run, market_charts, network_map
+from engine.studies.clearing.explaining.analyses import EXPLAINERS, EXPLAINING
 from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.options import (
     INFO_GAP_CURVES_TITLE,
@@ -185,7 +186,17 @@ CLEARING = Study(
     digest=digest.digest,
     reading=_reading,
     network_map=network_map.network_map,
-    analyses=(TRAIN_VALUE, BUSINESS_CASE, SIZE_AND_SITE, OUTAGES, STRESS_TEST, INFO_GAP_CURVES, TYPICAL_DAYS),
+    analyses=(
+        TRAIN_VALUE,
+        BUSINESS_CASE,
+        SIZE_AND_SITE,
+        OUTAGES,
+        STRESS_TEST,
+        INFO_GAP_CURVES,
+        TYPICAL_DAYS,
+        *EXPLAINING,
+    ),
+    explainers=EXPLAINERS,
     rolling=Rolling(_solve, _join, _prepare),
     long_run=long_run.long_run,
     previews=PREVIEWS,

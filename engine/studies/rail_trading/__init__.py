@@ -9,6 +9,8 @@ from engine.control import Control
 from engine.result import Result
 from engine.solving.clock import Clock
 from engine.studies.business.options import BUSINESS_CASE_TITLE, SIZE_AND_SITE_HELP, SIZE_AND_SITE_TITLE, SizeOptions
+from engine.studies.explaining.analyses import journey_analyses
+from engine.studies.explaining.declaration import Explainer, Explanation
 from engine.studies.previews import by_date, profiles
 from engine.studies.rail_trading import charts, checks, digest, long_run, network_map
 from engine.studies.rail_trading.inputs import TradingInputs
@@ -82,6 +84,13 @@ def _size_and_site(case: Case, options: SizeOptions, control: Control) -> Findin
     return size_and_site(OwnersMarket(case), options, control)
 
 
+def _explain_train(result: Result, battery: str, period: int, stage: str) -> Explanation:
+    from engine.studies.rail_trading.journeys import explain_train
+
+    return explain_train(result, battery, period)
+
+
+_TRAINS = Explainer("batteries", _explain_train)
 BUSINESS_CASE = Analysis(
     "business_case",
     BUSINESS_CASE_TITLE,
@@ -112,7 +121,8 @@ RAIL_TRADING = Study(
     json=digest.json_keys,
     digest=routes_in_words,
     reading=_reading,
-    analyses=(BUSINESS_CASE, SIZE_AND_SITE, TYPICAL_DAYS),
+    analyses=(BUSINESS_CASE, SIZE_AND_SITE, TYPICAL_DAYS, *journey_analyses(_TRAINS, is_profit=True)),
+    explainers=(_TRAINS,),
     network_map=network_map.network_map,
     rolling=_ROLLING,
     long_run=long_run.long_run,
