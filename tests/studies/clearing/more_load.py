@@ -46,7 +46,9 @@ class MoreLoad:
         for store in self.model.batteries.stores:
             battery, modes = store.battery, store.modes
             if route := self.model.railway.routes.get(battery.name):
-                ends = (values(self.result, "routes", end, battery=battery.name) for end in ("from_station", "to_station"))
+                ends = (
+                    values(self.result, "routes", end, battery=battery.name) for end in ("from_station", "to_station")
+                )
                 legs = list(zip(*ends, strict=True))
                 taken = [
                     all(legs[t] == (arc.origin, arc.destination) for t in route.timetable.periods_of(arc))
@@ -54,7 +56,9 @@ class MoreLoad:
                 ]
                 self.upper[route.columns] = taken
             for way, mode in (("charge", modes.charging), ("discharge", modes.discharging)):
-                mw = np.array([values(self.result, "storage", f"{way}_mw", each, battery=battery.name) for each in self.stages])
+                mw = np.array(
+                    [values(self.result, "storage", f"{way}_mw", each, battery=battery.name) for each in self.stages]
+                )
                 for slot, (site, t) in enumerate(modes.slots):
                     if mw[self.counted, t].max() > 1e-6 and (not route or legs[t][0] == site):
                         self._hold(mode.columns.start + slot, 1)
@@ -79,7 +83,11 @@ class MoreLoad:
                 ("renewable", "renewable_output", "output_mw", plant.name, output)
                 for plant, output in zip(model.inputs.renewables, model.renewables._outputs[index], strict=True)
             ]
-            blocks += [("shed load", "demand", "shed_mw", each.load.name, each.shed) for each in model.loads.dispatches[index] if each.shed]
+            blocks += [
+                ("shed load", "demand", "shed_mw", each.load.name, each.shed)
+                for each in model.loads.dispatches[index]
+                if each.shed
+            ]
             for kind, table, column, name, variables in blocks:
                 solved = values(self.result, table, column, stage, **{kind.split()[-1]: name})
                 found |= {(kind, name, stage, t + 1): (variables.columns.start + t, mw) for t, mw in enumerate(solved)}
@@ -94,7 +102,10 @@ class MoreLoad:
         if held:
             columns, at = (np.array(each) for each in zip(*held, strict=True))
             lower, upper = program.lower.copy(), program.upper.copy()
-            lower[columns], upper[columns] = np.maximum(at - 2e-9, lower[columns]), np.minimum(at + 2e-9, upper[columns])
+            lower[columns], upper[columns] = (
+                np.maximum(at - 2e-9, lower[columns]),
+                np.minimum(at + 2e-9, upper[columns]),
+            )
             program = replace(program, lower=lower, upper=np.maximum(lower, upper))
         found = self.solver.solve(program)
         return found and (found.objective - self.base) / mw / self.model.horizon.dt

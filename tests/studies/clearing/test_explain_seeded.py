@@ -32,7 +32,11 @@ def check_moves(again, outputs, told, bus, period, stages):
     assert told["one_more"] == about(cost)
     if cost is None:
         return
-    named = {tuple(move[key] for key in ("kind", "name", "stage", "period")): move["change"] for move in told["marginal"]}
+    named = {
+        tuple(move[key] for key in ("kind", "name", "stage", "period")): move["change"]
+        for move in told["marginal"]
+        if move["change"]
+    }
     as_named = [(column, mw + LITTLE * named.get(key, 0)) for key, (column, mw) in outputs.items()]
     assert again.cost(bus, period, stages, held=as_named) == about(cost)
     for key in () if told["tied"] else named.keys() & outputs.keys():

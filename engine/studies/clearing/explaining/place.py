@@ -48,8 +48,10 @@ class FullLimit:
         return f"{fact}, which {_adds(self.adds)}."
 
 
-def _adds(amount: float) -> str:
-    return f"adds {dollars(amount)}" if amount >= 0 else f"takes off {dollars(-amount)}"
+def _adds(amount: float, ending: str = "s") -> str:
+    if abs(amount) < 0.005:
+        return f"make{ending} no difference here"
+    return f"add{ending} {dollars(amount)}" if amount > 0 else f"take{ending} off {dollars(-amount)}"
 
 
 class Place:
@@ -105,7 +107,7 @@ class Place:
         demand = [max(load.demand_mw[self._t] * load.scale, 0) for load in inputs.loads]
         island = self._network.island == self._network.island[self._bus]
         weights = island * np.bincount(solved.buses_of(inputs.loads)[:, 0], demand, len(inputs.buses))
-        factors = shift_factors(solved.limits, watched, solved.limits.grid.topology_of[self._t])
+        factors = shift_factors(solved.limits, watched, int(solved.limits.grid.topology_of[self._t]))
         relief = np.average(factors, axis=1, weights=weights if weights.any() else island) - factors[:, self._bus]
         for row, share, reach in zip(rows, relief.tolist(), np.abs(factors[:, island]).max(axis=1), strict=True):
             if reach > 1e-9:
@@ -129,9 +131,9 @@ class Place:
         named, rest = self.limits[:_MOST_NAMED], self.limits[_MOST_NAMED:]
         said = [limit.words for limit in named]
         if rest:
-            said.append(f"The other limits, {len(rest)} in all, {_plural(_adds(sum(each.adds for each in rest)))}.")
+            said.append(f"The other limits, {len(rest)} in all, {_adds(sum(each.adds for each in rest), '')}.")
         if abs(self._loss) >= 0.005:
-            said.append(f"Losses in the lines {_plural(_adds(self._loss))}.")
+            said.append(f"Losses in the lines {_adds(self._loss, '')}.")
         if said:
             said.insert(0, f"The {self._mean}, weighted by demand, is {per_mwh(self.energy)}.")
         elif self._solved.inputs.lines:
@@ -157,7 +159,3 @@ class Place:
                     )
         if found:
             yield sentence(listed(found, _MOST_NAMED + 1))
-
-
-def _plural(words: str) -> str:
-    return words.replace("adds", "add", 1).replace("takes", "take", 1)

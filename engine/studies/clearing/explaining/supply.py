@@ -16,6 +16,7 @@ from engine.studies.explaining.declaration import Breakdown
 from engine.studies.explaining.wording import dollars, per_mwh, periods_from, sentence, size
 
 _MOST_NAMED = 6
+_SUPPLIERS = ("unit", "renewable")
 _UNTRACED = (
     "The result's tables do not show which units set this price, so none is named. It rests on {}, which they do not "
     "keep."
@@ -75,20 +76,26 @@ class Supply:
         return float(move.cost * self._weight / share / move.change) if move.change else 0.0
 
     def _doing(self, move: Move) -> str:
-        words = move.action.words or "the cost of {name} would change"
-        words = words.format(name=move.name, amount=size(move.change), more="more" if move.change > 0 else "less")
+        if not move.change:
+            return f"the joint cost of power and heat at {move.name} would change"
+        words = move.action.words.format(
+            name=move.name, amount=size(move.change), more="more" if move.change > 0 else "less"
+        )
         words += "" if move.period == self._t else f" in period {self._solved.first + move.period + 1}"
         if not round(cost := self._unit_cost(move), 2):
-            return words + " at no cost" * (move.action.kind in ("unit", "renewable"))
+            return words + " at no cost" * (move.action.kind in _SUPPLIERS)
         if move.action.kind == "shifted load":
             return f"{words}, worth {per_mwh(-cost)} to it"
         return f"{words} at {per_mwh(cost) if 'MWh' in move.action.words else dollars(cost) + '/MW'}"
 
     def _all_doing(self, moves: Sequence[Move], stage: int) -> str:
-        own = [self._doing(move) for move in moves if move.stage in (stage, SHARED)]
-        if len(own) > _MOST_NAMED:
-            own[_MOST_NAMED - 1 :] = [f"there would be {len(own) - _MOST_NAMED + 1} smaller changes"]
-        return listed(own)
+        """Of many moves, those that count for most in the price."""
+        own = [move for move in moves if move.stage in (stage, SHARED)]
+        if len(own) <= _MOST_NAMED:
+            return listed(map(self._doing, own)) or "nothing that has a cost would change"
+        main = sorted(own, key=lambda move: -abs(move.cost))[: _MOST_NAMED - 1]
+        others = f"there would be {len(own) - len(main)} other changes"
+        return listed([*(self._doing(move) for move in own if move in main), others])
 
     def words(self, stage: int) -> Iterator[str]:
         """Paragraphs, which go into one of the dispatches."""
@@ -108,7 +115,7 @@ class Supply:
         else:
             lead = "With one MWh less load there"
         lead += f" in scenario {self._names[stage]}" * (len(self._names) > 1)
-        said = [f"{lead}, {self._all_doing(self.moves, stage) or 'nothing that has a cost would change'}."]
+        said = [f"{lead}, {self._all_doing(self.moves, stage)}."]
         yield " ".join([*said, *self._tie_words(), *self._held_back(stage)])
         if doubts := [*self._doubts(stage), *self._rival_words()]:
             yield " ".join(doubts)
@@ -121,16 +128,18 @@ class Supply:
         )
 
     def _tie_words(self) -> Iterator[str]:
-        first, within = self._solved.first, []
-        for tie in self._ties[:_MOST_NAMED]:
-            if tie.beyond is not None:
+        by_periods: dict[frozenset[int], list[str]] = {}
+        for tie in self._ties:
+            if tie.beyond is None:
+                by_periods.setdefault(tie.periods - {self._t}, []).append(tie.words)
+            else:
                 worth = dollars(self._sign * tie.beyond / self._weight)
                 yield sentence(f"{tie.words} ties this price to periods outside this step of the rolling horizon")
                 yield f"They make up {worth} of it, but the result does not keep what would change in them."
-            elif others := tie.periods - {self._t}:
-                yield sentence(f"{tie.words} ties this price to {periods_from(first, others)}")
-            else:
-                within.append(tie.words)
+        within = by_periods.pop(frozenset(), None)
+        for periods, words in by_periods.items():
+            verb = "tie" if words[1:] else "ties"
+            yield sentence(f"{listed(words)} {verb} this price to {periods_from(self._solved.first, periods)}")
         if within:
             yield f"It is also shaped by {listed(within)}."
 
@@ -155,7 +164,7 @@ class Supply:
             yield f"This price is not unique: one more MWh {more}, and one less {less}."
             if self._more and self._less:
                 moves = self._worth_naming(self._trace.margin.moves(self._less.changes))
-                yield f"With one less, {self._all_doing(moves, stage) or 'nothing that has a cost would change'}."
+                yield f"With one less, {self._all_doing(moves, stage)}."
             yield (
                 "Any price between the two clears the market equally well."
                 if self._more and self._less
@@ -206,12 +215,13 @@ class Supply:
         return ", in every scenario" if len(names) == len(self._names) - 1 else f", in {listed(names, 3)}"
 
     def _label(self, move: Move) -> tuple[str, str]:
-        kind = (
-            "" if move.action.kind in ("unit", "renewable", "reserve", "flexible ramping") else f" ({move.action.kind})"
-        )
+        kind = "" if move.action.kind in (*_SUPPLIERS, "reserve", "flexible ramping") else f" ({move.action.kind})"
         when = "" if move.period == self._t else f", period {self._solved.first + move.period + 1}"
         share = f"{self._sign * move.change:+,.4g} {'MWh' if 'MWh' in move.action.words else 'MW'}"
-        return f"{move.name}{kind}{when}", f"{share} at {dollars(self._unit_cost(move))}"
+        if not move.change:
+            return f"{move.name}{when}", "its joint cost of power and heat"
+        is_priced = move.cost or move.action.kind in _SUPPLIERS
+        return f"{move.name}{kind}{when}", share + f" at {dollars(self._unit_cost(move))}" * bool(is_priced)
 
     def data(self) -> dict[str, Any]:
         first = self._solved.first + 1
