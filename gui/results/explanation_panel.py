@@ -71,13 +71,13 @@ class ExplanationPanel(QWidget):
             self._say(_NOTHING)
         elif not result.verified:
             self._say("Only a verified result is explained.")
-        elif choice.period is None:
+        elif choice.period is None and explainer.by_period:
             self._say("Choose a period too, in a chart, in a table or on the map.")
         else:
             self._is_wanted = True
             self._say("Working it out…")
             stage = choice.stage if choice.stage in result.stages else ""
-            self._work.run(partial(explainer.explain, result, item.name, choice.period, stage))
+            self._work.run(partial(explainer.explain, result, item.name, choice.period or 0, stage))
 
     def _explained(self, explanation: Explanation | None) -> None:
         if not self._is_wanted:

@@ -6,6 +6,8 @@ from engine.result import Result
 from engine.studies.capacity_market import charts, checks, digest
 from engine.studies.capacity_market.inputs import AuctionInputs, ComparisonOptions
 from engine.studies.capacity_market.outputs import FIGURES, RESULTS
+from engine.studies.explaining.declaration import Explainer, Explanation
+from engine.studies.explaining.options import AreaOptions
 from engine.studies.study import Analysis, Chart, Findings, Preview, Study
 from engine.studies.synopsis.declaration import Reading
 
@@ -32,6 +34,18 @@ def _compare(case: Case, options: ComparisonOptions, control: Control) -> Findin
     from engine.studies.capacity_market.comparison import compare
 
     return compare(case, options, control)
+
+
+def _price(result: Result, area: str, period: int = 0, stage: str = "") -> Explanation:
+    from engine.studies.capacity_market.explaining import explain_price
+
+    return explain_price(result, area)
+
+
+def _explain_price(result: Result, options: AreaOptions, control: Control) -> Findings:
+    from engine.studies.explaining.asking import findings_of
+
+    return findings_of(_price(result, options.area), result)
 
 
 CAPACITY_MARKET = Study(
@@ -61,7 +75,16 @@ CAPACITY_MARKET = Study(
             _compare,
             ComparisonOptions,
         ),
+        Analysis(
+            "explain_price",
+            "Why is a price what it is?",
+            "The offer that sets an area's price, and what each import limit adds to it.",
+            _explain_price,
+            AreaOptions,
+            needs_result=True,
+        ),
     ),
+    explainers=(Explainer("areas", _price, by_period=False),),
     previews=(Preview("demand_curves", charts.demand_preview),),
     unused=("profiles", "period_hours", "mip_gap", "solver"),
     no_model="The auction finds the prices at which supply meets sloping demand curves, area by area. That is an "

@@ -31,7 +31,8 @@ def explain_price(result: Result, area: str) -> Explanation:
     adders = [(f"Import limit of {name}", prices[name]["import_adder"]) for name in limits]
     system = result.figures["system_price"]
     grid = [
-        f"Imports into {name} are at their limit of {areas[name]['import_limit_mw']:,.0f} MW, which adds {dollars(adder)}."
+        f"Imports into {name} are at their limit of {areas[name]['import_limit_mw']:,.0f} MW, which adds "
+        f"{dollars(adder)}."
         for name, (_, adder) in zip(limits, adders, strict=True)
     ]
     opening = f"The price in {area} is {dollars(price)}{_PER}."
@@ -67,4 +68,7 @@ def _setters(marginal: list[dict[Any, Any]]) -> str:
     if not marginal:
         return "No block that asks this price is partly cleared, so no one offer sets it."
     blocks = (f"{each['name']} ({each['cleared_mw']:,.0f} of {each['offered_mw']:,.0f} MW)" for each in marginal)
-    return f"It is set by {listed(blocks)}, which {'ask' if marginal[1:] else 'asks'} that price and only partly {'clear' if marginal[1:] else 'clears'}."
+    return (
+        f"It is set by {listed(blocks)}, which {'ask' if marginal[1:] else 'asks'} that price and only partly "
+        f"{'clear' if marginal[1:] else 'clears'}."
+    )

@@ -61,3 +61,5 @@ class Explainer:
 
     It gives None for an item that it has nothing to say of.
     """
+    by_period: bool = True
+    """False in a study with no periods."""

@@ -34,3 +34,8 @@ class JourneyOptions:
     period: int | None = _period(
         "A period of the journey, or of the stay that follows it. Blank means the first journey."
     )
+
+
+@dataclass(frozen=True)
+class AreaOptions:
+    area: str = reference("areas", "The area whose price to explain.")

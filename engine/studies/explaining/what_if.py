@@ -75,6 +75,8 @@ def _verdict(result: Result, other: Result, loss: float, is_profit: bool) -> Ite
             "A rolled or unfinished run has no proved bound, so some of the difference may come from how the two "
             "were solved."
         )
+    elif loss < -doubt(result) - 0.005:
+        yield "So the rule that was set aside has a cost."
     elif loss <= -0.005:
         yield (
             f"The first schedule was only proved within {dollars(doubt(result))} of the best, and this one is "
