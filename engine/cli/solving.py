@@ -2,10 +2,12 @@
 
 import re
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from engine.case.case import Case
+from engine.case.parsing import parse_options
 from engine.case.problems import CaseError, listed
 from engine.case.variants import variant_name
 from engine.cli import console, destinations
@@ -20,6 +22,7 @@ from engine.cli.outcome import (
     result_problems,
 )
 from engine.cli.text import findings_lines, result_lines
+from engine.control import Control
 from engine.result import Result
 from engine.studies.study import Findings
 from engine.studies.variants.checking import variant_warnings
@@ -73,9 +76,10 @@ def analyse(arguments: Namespace) -> CommandOutput:
     case = load(arguments.case, arguments.set, arguments.variant)
     analysis = analysis_named(case, arguments.name)
     options = dict(pairs("--option", arguments.option))
+    parse_options(case, analysis.options, options)  # So that a slip is met before a long solve.
     target = arguments.out and destinations.for_report(arguments.case, arguments.out)
     with console.watching(arguments.scheduler) as control:
-        subject = run_case(case, control) if analysis.needs_result else case
+        subject = _result_for(arguments, case, control) if analysis.needs_result else case
         if isinstance(subject, Result) and not subject.verified:
             notes = problem_lines(result_problems(subject))
             return CommandOutput(exit_of([subject]), result_lines(subject), result_data(subject), notes)
@@ -83,6 +87,17 @@ def analyse(arguments: Namespace) -> CommandOutput:
         data = {"analysis": analysis.name, **_findings_data(findings, case)}
         status = exit_of(findings.runs.values()) if findings.runs else Exit.OK
         return _report(findings, CommandOutput(status, data=data), target, arguments.json)
+
+
+def _result_for(arguments: Namespace, case: Case, control: Control) -> Result:
+    """A report's own result, unless its case has been changed. Anything else is solved."""
+    from engine.io.report.reading import is_report, read_report
+
+    if is_report(arguments.case) and not (arguments.set or arguments.variant):
+        with suppress(CaseError):  # A report of many runs has no one result.
+            if (result := read_report(arguments.case)).verified:
+                return result
+    return run_case(case, control)
 
 
 def _findings_data(findings: Findings, case: Case) -> dict[str, Any]:

@@ -28,7 +28,8 @@ class ExplanationPanel(QWidget):
         self.setAccessibleName("Explanation")
         self.setMinimumWidth(260)
         self.explanation: Explanation | None = None
-        self._selection, self._result = selection, None  # type: Selection, Result | None
+        self._selection = selection
+        self._result: Result | None = None
         self._work = Latest(self)
         self._work.done.connect(self._explained)
         self._work.failed.connect(self._failed)

@@ -20,6 +20,7 @@ from gui.common.background import Latest
 from gui.common.text import label
 from gui.results.compare_dialog import CompareDialog
 from gui.results.entry import Entry, Staleness
+from gui.results.explanation_panel import ExplanationPanel
 from gui.results.findings_view import FindingsView
 from gui.results.run_view import RunView
 from gui.results.verdict import Notice, verdict_of
@@ -32,6 +33,8 @@ _NONE_YET = "No results yet. Press Solve.\nEach run is kept here, to compare wit
 class ResultsPage(QWidget):
     place_activated = Signal(object)
     export_requested = Signal()
+    what_if_requested = Signal(object, object)
+    """A Result, and the WhatIf to run on it."""
     changed = Signal()
     removed = Signal(object)
     """The user removed this Entry."""
@@ -78,6 +81,10 @@ class ResultsPage(QWidget):
         self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.run_view = RunView()
         self.run_view.place_activated.connect(self.place_activated)
+        self.why = ExplanationPanel(self.run_view.selection)
+        self.why.what_if_requested.connect(self.what_if_requested)
+        self.run_view.result_shown.connect(self.why.show_result)
+        self.run_view.add_side_panel(self.why)
         self.findings_view: FindingsView | None = None
         self._stack = QStackedWidget()
         self._stack.addWidget(self._empty)

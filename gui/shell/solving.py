@@ -16,6 +16,7 @@ from engine.case.references import names_in
 from engine.case.variants import variants_of
 from engine.control import Progress
 from engine.result import Result
+from engine.studies.explaining.declaration import WhatIf
 from engine.studies.runs.extent import part_covered
 from engine.studies.study import Analysis, Findings
 from engine.workflows.export import Exported, export_model
@@ -47,6 +48,7 @@ class Solving(QObject):
         self._early: Result | None = None
         self._found_one = False
         self._began = 0.0
+        workspace.what_if_requested.connect(self.what_if)
 
     @property
     def _waited_s(self) -> float:
@@ -78,6 +80,13 @@ class Solving(QObject):
         result = results.current_result() if results and analysis.needs_result else None
         subject = result if result and result.verified and result.case == case else case
         self.start(tasks.analyse, analysis.name, subject, form.values())
+
+    def what_if(self, result: Result, question: WhatIf) -> None:
+        """It starts from the result's own case, whatever has been edited since."""
+        if self.job:
+            self._document.noted.emit("A solve is under way. Wait for it, or stop it, and then ask again.")
+        else:
+            self.start(tasks.analyse, question.analysis, result, question.options)
 
     def sweep(self) -> None:
         if not self._ready():

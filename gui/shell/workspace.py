@@ -30,6 +30,7 @@ class Workspace(QWidget):
     changed = Signal()
     """Another page is in view, or the results changed."""
     export_requested = Signal()
+    what_if_requested = Signal(object, object)
 
     def __init__(self, document: Document, checker: Checker) -> None:
         super().__init__()
@@ -122,6 +123,7 @@ class Workspace(QWidget):
             self.results.set_case(self._document.case)
             self.results.place_activated.connect(self.go_to)
             self.results.export_requested.connect(self.export_requested)
+            self.results.what_if_requested.connect(self.what_if_requested)
             self.results.changed.connect(self.changed)
             self._keep(RESULTS, self.results)
         return self.results

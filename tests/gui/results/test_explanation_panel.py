@@ -52,7 +52,9 @@ def test_a_price_is_explained_from_a_chart_a_table_and_the_map(page, qtbot, clic
     assert "Price at B in period 2" in words and "G10 would give 1.00 MWh more" in words and "Line AB is full" in words
 
     table = settled(qtbot, page, TABLES).view
-    qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.model().index(0, 2)).center())
+    qtbot.mouseClick(
+        table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.model().index(0, 2)).center()
+    )
     assert "The price at A in period 1 is $10.00/MWh." in said(qtbot, page)
 
     canvas = settled(qtbot, page, MAP).canvas

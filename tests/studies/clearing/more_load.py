@@ -16,7 +16,7 @@ LITTLE = 1e-3
 
 
 class MoreLoad:
-    """What docs/model.md calls free stays free: an idle battery's or link's mode, and a unit that costs nothing to have on."""
+    """As in docs/model.md, an idle battery's mode stays free, and so does a unit that costs nothing to have on."""
 
     def __init__(self, result):
         self.result, inputs = result, inputs_of(result.case)
@@ -67,11 +67,11 @@ class MoreLoad:
 
     @property
     def is_faithful(self):
-        """False where leaving a mode or a part of a CHP region open is worth something, which whole decisions forbid."""
+        """False where it pays to leave a mode or a part of a CHP region open, which whole decisions forbid."""
         return abs(self.base - self.result.objective) < 1e-6
 
     def outputs(self):
-        """The column and the solved value of each unit's, renewable's and shed load's MW, by kind, name, stage and period."""
+        """The column and the solved MW of each unit, renewable and shed load, by kind, name, stage and period."""
         model, found = self.model, {}
         for index in self.counted:
             stage = self.stages[index]

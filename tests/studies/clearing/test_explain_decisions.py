@@ -26,7 +26,9 @@ def test_a_unit_that_earns_and_one_that_would_lose():
     assert "It earns $1,000.00 more than it costs to run" in why(result, 2, "Base")
     assert "Running in this period would lose at least $200.00" in why(result, 1)
     words, loss = what_if(result, 1)
-    assert loss == pytest.approx(200) and "the total cost rises by $200.00" in words and "Mid is on in period 1" in words
+    assert (
+        loss == pytest.approx(200) and "the total cost rises by $200.00" in words and "Mid is on in period 1" in words
+    )
     words, loss = what_if(result, 2)
     assert loss == pytest.approx(50 * 60) and "goes from $20.00/MWh to $80.00/MWh" in words
 

@@ -36,7 +36,10 @@ def test_the_command_explains_the_published_price_at_d(pjm5, capfd):
     assert all(words in told["message"] for words in ("$39.94", "Solitude", "Brighton", "Line DE is full"))
     assert not any(name in told["message"] for name in ("Alta", "Park City", "Sundance"))
     # The shares add up to 1 MWh, and at 30 and 10 $/MWh to the 39.94 that Li and Bo (2010) give.
-    assert {move["name"]: round(move["change"], 3) for move in told["marginal"]} == {"Solitude": 1.497, "Brighton": -0.497}
+    assert {move["name"]: round(move["change"], 3) for move in told["marginal"]} == {
+        "Solitude": 1.497,
+        "Brighton": -0.497,
+    }
 
 
 @pytest.mark.parametrize(
@@ -79,7 +82,9 @@ def test_an_emission_cap_swaps_coal_for_gas():
 
 def test_reserve_that_goes_short_is_part_of_the_price():
     reserves = [{"name": "Spin", "requirement_mw": 30, "shortage_price": 15}]
-    case = tiny_case([90], units=CHEAP_AND_DEAR, reserves=reserves, reserve_offers=[{"reserve": "Spin", "provider": "Cheap"}])
+    case = tiny_case(
+        [90], units=CHEAP_AND_DEAR, reserves=reserves, reserve_offers=[{"reserve": "Spin", "provider": "Cheap"}]
+    )
     words, moves, _ = why(case)
     assert moves == {("Cheap", 1): 1, ("Spin", 1): 1}
     assert "is $25.00/MWh" in words and "the room that Cheap keeps for reserve" in words
@@ -142,7 +147,9 @@ def test_relaxed_pricing_is_a_part_of_its_own():
 
 def test_a_rolled_step_is_explained_from_its_own_tables_and_says_what_its_look_ahead_adds():
     store = battery(charge_efficiency=0.8, initial_mwh=10)
-    result = engine.solve(tiny_case([105, 50, 50], {"step_h": 1, "lookahead_h": 1}, units=CHEAP_AND_DEAR, batteries=[store]))
+    result = engine.solve(
+        tiny_case([105, 50, 50], {"step_h": 1, "lookahead_h": 1}, units=CHEAP_AND_DEAR, batteries=[store])
+    )
     words, moves, _ = why(result)
     assert moves == {("Store", 1): 1} and "outside this step of the rolling horizon. They make up $12.50" in words
     assert why(result, period=3)[1] == {("Cheap", 3): 1}
