@@ -21,7 +21,7 @@ Arrangement = Literal["column", "grid", "abreast", "pairs"]
 """A grid has two abreast where there is room and there are three or more; abreast does so with two.
 Pairs always do, and each pair shares its scales."""
 
-_LEAST_HEIGHT = 170
+_LEAST_HEIGHT = 158
 _TWO_ABREAST = 800
 """The width from which a grid, or a column of regions, has two plots abreast."""
 
@@ -204,7 +204,7 @@ class PlotView(Exportable):
         panel.picked.connect(self._pick)
         panel.show_choice(self._choice)
         names = 0 if panel.plot.heat_map else min(len(panel.plot.y.names), 40)
-        panel.setMinimumHeight(max(_LEAST_HEIGHT + 40 * (self._columns - 1), 90 + 20 * names))
+        panel.setMinimumHeight(max(_LEAST_HEIGHT + 52 * (self._columns - 1), 90 + 20 * names))
         row, column = divmod(index, self._columns)
         self._grid.addWidget(panel, row, column)
         leads = row == 0 and len(self.plots) == 2 * self._columns and self.plots[0].y != self.plots[-1].y

@@ -127,6 +127,21 @@ def test_findings_add_over_time_and_otherwise_only_when_asked():
     assert pivot(rows, Layout(("method",), summary=FORCED)).last_row[1:] == [7, 30, 4]
 
 
+def test_a_sweep_of_two_inputs_makes_a_grid_with_no_totals():
+    columns = {"voll ($/MWh)": [1, 1, 2, 2], "loads.L.scale": [1.0, 2, 1, 2], "Cost ($)": [3.0, 4, 5, 6]}
+    found = pivot(
+        Cube.of_headers(pd.DataFrame(columns), HALF_HOURS, "Sweep"), Layout(("voll ($/mwh)",), "loads.l.scale")
+    )
+    assert cells(found)[1:] == [[1, 3, 4], [2, 5, 6]] and {trace.style for trace in found.plot.traces} == {"bar"}
+
+
+def test_figures_in_different_units_share_neither_a_mean_nor_an_axis():
+    columns = {"Figure": ["Cost ($)", "Shed (MWh)", "Rent ($)"], "high gas": [1.0, 2, 3]}
+    found = pivot(Cube.of_headers(pd.DataFrame(columns), HALF_HOURS, "Figures"), Layout(("figure",)))
+    assert cells(found)[0] == ["Figure", "high gas"] and not found.last_row
+    assert (found.plot.x.names, found.plot.y.unit) == (("Cost ($)", "Rent ($)"), "$")
+
+
 def test_too_many_columns_and_no_rows_are_said_in_words():
     names = [f"G{n}" for n in range(MOST_COLUMNS + 1)]
     many = cube("dispatch", unit=names, period=1, cost=1.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.plots import Axis, Item, Plot, Style, Trace, Values
-from engine.workflows.pivot.cube import Cube
+from engine.workflows.pivot.cube import Cube, split_title
 from engine.workflows.pivot.gathering import TOTAL, Gathered, Grouping
 
 MOST_BARS = 12
@@ -27,7 +27,8 @@ def chart_of(
     if not np.isfinite(values).any():
         return None
     quantity, field = found.quantity, " and ".join(cube.fields[name] for name in rows)
-    title = f"{cube.title}: {quantity.label}, {found.word.lower()} by {field.lower()}"
+    how = f", {found.word.lower()}" if side.count < len(cube.frame) else ""
+    title = f"{cube.title}: {quantity.label}{how} by {field}"
     groups, codes = cube.groups(rows[0]), side.codes(rows[0])
     style: Style = "stack" if stacks and found.word == TOTAL else "bar"
     if len(rows) == 1 and cube.is_time(rows[0]):
@@ -42,9 +43,12 @@ def chart_of(
         )
     else:
         shown = np.arange(side.count)
-        if side.count > MOST_BARS:
-            shown = np.argsort(-np.nansum(np.abs(values), axis=0), kind="stable")[:MOST_BARS]
-            title += f", the {MOST_BARS} largest of {side.count:,}"
+        if rows[0] == "figure":  # Each has a unit of its own, and an axis has only one.
+            units = [split_title(str(groups.names[code]))[1] for code in codes]
+            shown, quantity = shown[np.array(units) == units[0]], replace(quantity, unit=units[0])
+        if len(shown) > MOST_BARS:
+            title += f", the {MOST_BARS} largest of {len(shown):,}"
+            shown = shown[np.argsort(-np.nansum(np.abs(values[:, shown]), axis=0), kind="stable")[:MOST_BARS]]
         cells = {name: [cube.groups(name).names[code] for code in side.codes(name)[shown]] for name in rows}
         records = [dict(zip(rows, own, strict=True)) for own in zip(*cells.values(), strict=True)]
         names = tuple(", ".join(map(str, record.values())) for record in records)

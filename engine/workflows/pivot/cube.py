@@ -21,6 +21,12 @@ _MOST_SPLITS = 5
 """Those of one pivot table are kept for the next. In a year each takes tens of megabytes."""
 
 
+def split_title(title: str) -> tuple[str, str]:
+    """The label and the unit of a title such as `Cost ($)`."""
+    found = re.fullmatch(r"(.+) \(([^()]+)\)", title)
+    return (found[1], found[2]) if found else (title, "")
+
+
 @dataclass(frozen=True, eq=False)
 class Groups:
     """Each row's position among some names."""
@@ -57,14 +63,17 @@ class Cube:
 
     @staticmethod
     def of_headers(frame: pd.DataFrame, case: Case, title: str) -> "Cube":
-        """From a table whose headers are ready to show, such as `Cost ($)`. Its first column says what a row is."""
+        """From a table whose headers are ready to show, such as `Cost ($)`. Its first column says what a row is.
+
+        So do any numbers straight after a first column of numbers, if they go by an input's name, as a sweep's do.
+        """
         cells: dict[str, pd.Series] = {}
-        columns = []
+        columns, is_swept = [], True
         for index, (header, values) in enumerate(frame.reset_index(drop=True).infer_objects().items()):
-            split = re.fullmatch(r"(.+) \(([^()]+)\)", str(header))
-            label, unit = split.groups() if split else (str(header), "")
+            label, unit = split_title(str(header))
             name = str(header).lower() + (f" {index}" if str(header).lower() in cells else "")
-            is_label = values.dtype.kind not in "fiu" or name in TIMES or index == 0 < frame.shape[1] - 1
+            is_swept &= values.dtype.kind in "fiu" and label[:1].islower()
+            is_label = is_swept or values.dtype.kind not in "fiu" or name in TIMES or index == 0 < frame.shape[1] - 1
             cells[name] = values
             columns.append(Quantity(name, str(header), decimals=None) if is_label else Quantity(name, label, unit))
         return Cube(pd.DataFrame(cells), columns, case, title)

@@ -80,7 +80,8 @@ def pivot(cube: Cube, layout: Layout) -> Pivot:
             series.append(Series(name, values, heading.item))
     for total, corner in zip(totals, corners, strict=True):
         if not across or np.isfinite(total.values).any():
-            label = total.word if across else _label(total)
+            is_as_it_was = side.count == len(cube.frame) and np.isnan(corner.values[0])
+            label = total.word if across else total.quantity.label if is_as_it_was else _label(total)
             shown.append(
                 (replace(total.quantity, label=label), total.values, corner.values[0], Heading(total.quantity.name))
             )
