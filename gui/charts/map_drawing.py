@@ -122,6 +122,8 @@ class MapDrawing(pg.GraphicsObject):
         for name, station in zip(geometry.stations, stations.tolist(), strict=True):
             if geometry.network.node_sheet == "stations" and named:
                 break
+            if geometry.network.node_sheet == "stations":
+                break  # They are named below, as the nodes.
             item, text = Item("stations", name), self._short(painter, name)
             self._paint_name(painter, item, text, station, radius + 6, (2, 1, 0, 3), rail_colour())
         painter.setFont(self._font)

@@ -84,6 +84,7 @@ QToolBar {{ border: 0; border-bottom: 1px solid {border}; padding: 4px 6px; spac
 QToolBar::separator {{ background: {border}; width: 1px; margin: 5px 6px; }}
 QToolButton {{ border: 1px solid transparent; border-radius: 4px; padding: 3px 6px; }}
 QToolButton:hover, QToolButton:checked {{ background: {selection}; }}
+QToolButton#link {{ color: {accent}; }}
 QToolButton::menu-indicator {{ image: none; }}
 QToolButton#primary {{ background: {accent}; color: {on_accent}; font-weight: bold; padding: 3px 12px; }}
 QToolButton#primary:disabled {{ background: {grid}; color: {muted}; }}

@@ -41,8 +41,8 @@ class FindBar(QWidget):
         self.count = label("", "muted")
         self.count.setMinimumWidth(1)
         self.commands = [
-            command(self, "&Find…", partial(self.open, self.text), Keys.Find),
-            command(self, "Rep&lace…", partial(self.open, self.by), "Ctrl+H", "Ctrl+Shift+H"),
+            command(self, "&Find…", self.open, Keys.Find),
+            command(self, "Rep&lace…", self.open, "Ctrl+H", "Ctrl+Shift+H"),
         ]
         self.buttons: dict[str, QPushButton] = {}
         for text, run in (
@@ -77,15 +77,12 @@ class FindBar(QWidget):
             signal.connect(self.recount)
         self.hide()
 
-    def open(self, box: QLineEdit) -> None:
+    def open(self) -> None:
         if page := self._page():
-            page.grid.finish_typing()
-        else:
-            self.scope.setCurrentText(WHOLE_CASE)
+            page.finish_typing()
         self.show()
-        box = box if self.text.text() else self.text
-        box.setFocus()
-        box.selectAll()
+        self.text.setFocus()
+        self.text.selectAll()
         self.recount()
 
     def dismiss(self) -> None:
@@ -160,7 +157,7 @@ class FindBar(QWidget):
 
     def _hits(self) -> list[Hit]:
         if page := self._page():
-            page.grid.finish_typing()
+            page.finish_typing()
         return wait_for(self, "Searching…", self._finder())
 
     def _cursor(self) -> Hit | None:

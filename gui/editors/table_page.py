@@ -40,6 +40,7 @@ class TablePage(EditorPage):
         self.tools.insertWidget(2, self.count)
         self.folding, self.numbers = Folding(self.grid, self.model), SelectedNumbers(self.grid, self.model)
         self.above.addWidget(fold := button(self.folding.action))
+        fold.setObjectName("link")
         fold.setVisible(self.folding.action.isVisible())
         self.folding.action.visibleChanged.connect(lambda: fold.setVisible(self.folding.action.isVisible()))
         self.below.addWidget(self.numbers.label)

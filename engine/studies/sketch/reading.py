@@ -54,7 +54,7 @@ class Sketch:
     def title(self, entry: Entry) -> str:
         """`Unit Coal`, but `Unit 1` and not `Unit Unit 1`."""
         noun, name = self.part[entry].noun, self.name[entry]
-        return name if name.casefold().startswith(f"{noun} ") else f"{noun.capitalize()} {name}"
+        return name if f"{name.casefold()} ".startswith(f"{noun} ") else f"{noun.capitalize()} {name}"
 
     def at(self, host: Entry) -> list[Entry]:
         """All that stands at a node or a station, or joins it."""
@@ -86,6 +86,7 @@ class Sketch:
             stations={name[entry]: home and name[home] for entry, home in homes.items()},
             tracks=tuple((name[ends[entry][0]], name[ends[entry][1]]) for entry in self.tracks),
             periods=1,
+            node_sheet=self.node_sheet,
             station_places={name[e]: places[e] for e, home in homes.items() if e in places and e != home},
         )
 

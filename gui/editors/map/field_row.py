@@ -36,7 +36,7 @@ class FieldRow(QWidget):
         self.editor.installEventFilter(self)
         self.editor.setMinimumWidth(60)
         self.line.editingFinished.connect(self.finish)
-        self.profile = QToolButton(focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.profile = QToolButton(objectName="link", focusPolicy=Qt.FocusPolicy.NoFocus)
         self.fault = label(wrap=True)
         name, unit = label(column + " *" * bool(field and field.required)), label(field.unit if field else "", "muted")
         name.setToolTip(tooltip(*self.help))
@@ -78,8 +78,10 @@ class FieldRow(QWidget):
         self.profile.setText("Edit the profile…" if text in choices else "Vary by period…")
         self.fault.setText(" ".join(problem.message for problem in problems[:2]))
         self.fault.setVisible(bool(problems))
-        ink(self.fault, colours.warning if problems and problems[0].severity == "warning" else colours.error)
-        ink(self.profile, colours.accent)
+        if problems:
+            self.fault.setStyleSheet(
+                f"color: {colours.warning if problems[0].severity == 'warning' else colours.error}"
+            )
 
     def revert(self) -> None:
         self.line.setText(self._shown)
@@ -102,8 +104,3 @@ class FieldRow(QWidget):
             self.revert()
             return True
         return False
-
-
-def ink(widget: QWidget, colour: str) -> None:
-    if widget.styleSheet() != (style := f"color: {colour};"):
-        widget.setStyleSheet(style)

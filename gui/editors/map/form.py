@@ -8,17 +8,17 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from engine.case.case import Sheet, name_of
 from engine.case.fields import PROFILES, Kind, Table
-from engine.case.problems import Place
+from engine.case.problems import Place, Problem
 from engine.case.references import names_in
 from engine.case.values import is_blank
-from gui.common import dialogs, theme
+from gui.common import dialogs
 from gui.common.layouts import stack
 from gui.common.text import written
 from gui.common.typed import cell_of
 from gui.documents.arithmetic import shown_cells
 from gui.documents.checker import Checker
 from gui.documents.document import Document
-from gui.editors.map.field_row import FieldRow, ink
+from gui.editors.map.field_row import FieldRow
 from gui.editors.map.profile_dialog import ProfileDialog
 
 _POSITION = ("x", "y")
@@ -34,7 +34,7 @@ class ItemForm(QWidget):
         self._document, self._checker, self._table = document, checker, table
         self.rows: dict[str, FieldRow] = {}
         self._sheet, self._row, self._usual = Sheet(), 0, set[str]()
-        self.more = QToolButton(checkable=True, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.more = QToolButton(objectName="link", checkable=True, focusPolicy=Qt.FocusPolicy.TabFocus)
         self.more.toggled.connect(self._fill)
         self._layout = stack(self.more, gap=4)
         self.setLayout(self._layout)
@@ -75,14 +75,23 @@ class ItemForm(QWidget):
             if column in self._usual or self.more.isChecked():
                 row = self.rows.get(column) or self._add(column)
                 default = shown_cells(sheet, table, column, [self._row])[0] if is_blank(cell) else None
-                row.show_value(written(cell), written(default), self._choices(row), problems)
+                row.show_value(
+                    written(cell),
+                    written(default),
+                    self._choices(row),
+                    [each for each in problems if self._says(each, column)],
+                )
         for column, row in self.rows.items():
             row.setVisible((column in own or bool(row.field)) and (column in self._usual or self.more.isChecked()))
         self.more.setText(
             "Show fewer fields" if self.more.isChecked() else f"Show {folded} more field{'s' * (folded > 1)}"
         )
-        ink(self.more, theme.current().accent)
         self.more.setVisible(folded > 0)
+
+    def _says(self, problem: Problem, column: str) -> bool:
+        """A problem between two fields of this row is written once, under the one that it blames."""
+        at = problem.place
+        return not at or (at.sheet, at.row) != (self._table.name, self._row) or at.column == column
 
     def _add(self, column: str) -> FieldRow:
         """Rows are made when first wanted, each in its declared place."""

@@ -14,6 +14,8 @@ from gui.common import icons, theme
 from gui.editors.map.placing import Plan
 
 _CHIP, _MOST_CHIPS, _MOST_HOSTS = 22, 6, 45
+_SMALL = 6
+"""Among nodes of less than this radius, the chosen item needs a ring to be found by."""
 
 
 class Marks:
@@ -39,6 +41,9 @@ class Marks:
             self._outline(painter, plan, entry, QColor(_colour(severity)), 2.5, 2)
         for each in filter(None, (self.chosen, self.target)):
             self._outline(painter, plan, each, faded(colours.accent, 120), 6, 4)
+        if self.chosen and radius < _SMALL and (point := plan.point_of(self.chosen)) is not None:
+            painter.setPen(QPen(QColor(colours.text), 2))
+            painter.drawEllipse(self._at(point), 10, 10)
         if self.band:
             painter.setPen(QPen(QColor(colours.accent), 2, Qt.PenStyle.DashLine))
             painter.drawLine(*map(self._at, self.band))

@@ -92,7 +92,7 @@ class SketchView(Exportable):
         self._follow_problems()
 
     def _follow_problems(self) -> None:
-        if not self.isVisible():
+        if not self.isVisible() or self._document.case is not self.sketch.case:
             return
         severities: dict[Entry, str] = {}
         for sheet in {part.sheet for part in self.sketch.parts}:

@@ -204,6 +204,13 @@ def test_a_case_with_errors_is_drawn_and_mended_on_the_map(window):
     assert column(window, "buses", "x")[0] == "west"
 
 
+def test_another_case_is_opened_while_a_field_is_being_typed_in(window, map):
+    map.click("Unit G2")
+    type_text("Half", key=None)
+    window.document.load(ring(3))
+    assert window.document.case == ring(3)
+
+
 def test_outages_are_marked(window, qtbot):
     case = small_case()
     outages = [{"kind": "line", "name": "AB"}, {"kind": "track", "name": "S1-S2"}, {"kind": "unit", "name": "G1"}]
