@@ -3,7 +3,8 @@
 weeks  5 to 18 July 2020, beside each of --peer and beside --plexos.
 year   All of 2020, with its time by month and its peak memory.
 
---set NAME=VALUE changes the case, to test an explanation or to try blocks=2. The peers do not follow it.
+--set NAME=VALUE changes the case, for instance to blocks=2. --trial makes it more like PLEXOS's in one way, to test an
+explanation. The peers follow neither.
 """
 
 import argparse
@@ -18,7 +19,7 @@ import pandas as pd
 
 import engine
 from benchmarks.measure import Measurement, machine, measure, use_cores
-from benchmarks.rolling.plexos import compare
+from benchmarks.rolling.plexos import TRIALS, compare
 from engine.result import Result
 
 SPANS = {"weeks": ("2020-07-05", 14), "year": ("2020-01-01", 366)}
@@ -39,7 +40,8 @@ def report(name: str, run: Measurement, ours: Measurement) -> None:
 def by_month(result: Result) -> None:
     windows = result.table("windows")
     months = windows.groupby(pd.to_datetime(windows["begins"]).dt.strftime("%Y-%m"))
-    table = months.agg(days=("seconds", "size"), seconds=("seconds", "sum"), widest_gap=("gap_percent", "max"))
+    gaps = {"mean_gap": ("gap_percent", "mean"), "widest_gap": ("gap_percent", "max")}
+    table = months.agg(days=("seconds", "size"), seconds=("seconds", "sum"), **gaps)
     print(table.assign(seconds_a_day=table["seconds"] / table["days"]).to_string(float_format="{:,.2f}".format))
     print(f"Outside the windows: {result.seconds - windows['seconds'].sum():,.1f} s, which is below 0 with blocks.")
 
@@ -53,6 +55,7 @@ def main() -> None:
     parser.add_argument("--lookahead", type=int, default=12)
     parser.add_argument("--cores", type=int)
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
+    parser.add_argument("--trial", action="append", default=[], choices=TRIALS)
     parser.add_argument("--peer", action="append", default=[], choices=("prescient", "egret"))
     parser.add_argument("--peers", default=sys.executable, help="the Python that has the peers")
     parser.add_argument("--give-up", type=float, default=math.inf, help="end a peer after this many times our time")
@@ -62,9 +65,9 @@ def main() -> None:
     given = parser.parse_args()
     (day, days), cores, folder = SPANS[given.span], use_cores(given.cores), given.folder.resolve()
     days = given.days or days
-    print(f"{machine()}, {cores} cores; {days} days from {day}, gap {given.gap}", *given.set)
+    print(f"{machine()}, {cores} cores; {days} days from {day}, gap {given.gap}", *given.set, *given.trial)
 
-    changes = ["step_h=24", f"lookahead_h={given.lookahead}", f"mip_gap={given.gap}", *given.set]
+    changes = ["step_h=24", f"lookahead_h={given.lookahead}", f"mip_gap={given.gap}", *given.set, *given.trial]
     with tempfile.TemporaryDirectory() as temporary:  # Its own cache, so that no earlier run is resumed.
         output = Path(temporary) / "result.pickle"
         command = [sys.executable, "-m", "benchmarks.rolling.ours", str(folder), day, str(days), str(output), *changes]

@@ -12,9 +12,11 @@ from engine.model.components.rail.route import Route
 from engine.model.components.storage.battery import Storage
 from engine.model.components.thermal.commitment import Commitment
 from engine.model.components.thermal.tight import TightGeneration
+from engine.solving.names import Index, period_of
 from engine.solving.program import Limit, Switches
 
 _SLACK_MW = 1e-3
+_COMMITTED = Limit("the committed capacity", None, violation_penalty=0)
 
 
 def hint_commitment(m: LinearModel, unit: Commitment) -> None:
@@ -40,16 +42,24 @@ def hint_balance(m: LinearModel, balance: Balance) -> None:
     m.structure.supplies += [(t, balance.rows_in(t)) for t in range(balance.columns.shape[1])]
 
 
+def other_injections(ledger: Ledger, units: Sequence[TightGeneration], t: int) -> list[Expression]:
+    """All that feeds the grid in a period, or draws on it, but the units."""
+    outputs = {id(unit.output[t]) for unit in units}
+    return [term for terms in ledger.injection.values() for term in terms[t] if id(term) not in outputs]
+
+
+def add_supply(m: LinearModel, name: str, index: Index, terms: Sequence[Expression], need_mw: float) -> None:
+    """A row from which to derive cuts on whole units. The slack keeps it from binding, and so from taking a share
+    of the prices."""
+    m.add_valid_inequality(name, index, m.total(terms) >= need_mw - _SLACK_MW, _COMMITTED)
+    m.structure.supplies.append((period_of(index) or 0, np.array([m.row_count - 1])))
+
+
 def commit_enough(m: LinearModel, ledger: Ledger, units: Sequence[TightGeneration], reserve_mw: Series) -> None:
-    """The units that are on can cover demand and reserve. Other rows imply this, but only from it can the solver
-    derive cuts on whole units. The slack keeps it from binding, and so from taking a share of the prices."""
-    limit = Limit("the committed capacity", None, violation_penalty=0)
+    """The units that are on can cover demand and spinning reserve. Other rows imply this, but cuts need it stated."""
     for t, mw in enumerate(reserve_mw.tolist()):
-        outputs = {id(unit.output[t]) for unit in units}
-        others = [term for terms in ledger.injection.values() for term in terms[t] if id(term) not in outputs]
-        supply = m.total([*(unit.available(t) for unit in units), *others])
-        m.add_valid_inequality("enough_capacity", (t,), supply >= mw - _SLACK_MW, limit)
-        m.structure.supplies.append((t, np.array([m.row_count - 1])))
+        terms = [*(unit.available(t) for unit in units), *other_injections(ledger, units, t)]
+        add_supply(m, "enough_capacity", (t,), terms, mw)
 
 
 def carry_charge(m: LinearModel, route: Route, gain: Mapping[tuple[str, int], Expression], dt: float) -> None:

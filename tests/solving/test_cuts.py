@@ -11,7 +11,10 @@ from engine.solving.backends.highs import LinearSolver
 from engine.solving.clock import Clock
 from engine.solving.milp.cuts import SupplyCuts
 from engine.solving.milp.search import SearchOptions, search
+from engine.studies.overrides import apply
+from engine.workflows.run import solve
 from tests.studies.clearing import test_against_plain
+from tests.studies.clearing.grid_cases import random_grid_case
 from tests.studies.clearing.tiny_cases import program_of, solved, tiny_case, unit
 
 
@@ -96,3 +99,23 @@ def test_a_fleet_costs_what_the_plain_model_says(seed):
 def test_cuts_combine_with_every_feature(seed, monkeypatch):
     monkeypatch.setattr("engine.solving.milp.cuts._FEWEST_UNITS", 0)
     test_against_plain.test_random_case_agrees(seed)
+
+
+def test_the_bound_pays_for_whole_units_to_hold_reserve():
+    units = [unit(f"G{index}", 10, no_load_cost=1000, ramp_up_mw_h=120) for index in range(10)]
+    reserves = [{"name": "Fast", "requirement_mw": 50, "minutes": 10}]
+    offers = [{"reserve": "Fast", "provider": each["name"]} for each in units]
+    program = program_of(tiny_case([30], units=units, reserves=reserves, reserve_offers=offers))
+    assert LinearSolver(program).solve().objective == pytest.approx(50 / 20 * 1000 + 30 * 10)
+    assert search(program, 0, Clock(), options=SearchOptions(quick=False, prove=False)).bound == pytest.approx(
+        3 * 1000 + 30 * 10
+    )
+
+
+@pytest.mark.parametrize("seed", seeds(4, 60))
+def test_cuts_on_reserves_keep_the_plain_optimum(seed, monkeypatch):
+    monkeypatch.setattr("engine.solving.milp.cuts._FEWEST_UNITS", 0)
+    case = apply(random_grid_case(seed), "mip_gap", 0)
+    ours, plain = solve(case), solve(apply(case, "method", "plain"))
+    assert ours.status == plain.status
+    assert not plain.solved or (ours.verified and ours.objective == pytest.approx(plain.objective, rel=1e-6, abs=1e-4))

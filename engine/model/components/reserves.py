@@ -49,6 +49,8 @@ class ReserveMarket(Component):
         self._product_of = [position[offer.reserve] for offer in offers]
         self._awards: list[list[Variables]] = []
         self.rows: list[list[list[int]]] = []
+        self.shortages: dict[str, Variables] = {}
+        """In the latest dispatch, by product."""
 
     def dispatch(self, ledger: Ledger) -> None:
         m, periods, dt = self._m, ledger.horizon.periods, ledger.horizon.dt
@@ -69,6 +71,7 @@ class ReserveMarket(Component):
         for product, own in zip(self._products, held, strict=True):
             if product.shortage_price is not None:
                 own.append(m.variables("shortage", (product,), periods))
+                self.shortages[product.name] = own[-1]
                 ledger.cost += weighted(dt * product.shortage_price, own[-1])
             limit = Limit(f"the requirement for {product.name}", product, "requirement_mw", "MW", 0.3, "short")
             rows.append(

@@ -62,8 +62,10 @@ def rounded(lp: LinearSolver, program: Program, x: Vector, threshold: float, clo
             x = x.copy()
             x[whole] = chosen
             program = program.fixing(kind, np.round(x[kind]))
-            if kind is not rest:
-                if (solved := lp.optimum(program, clock)) is None:
+            if kind is paths or (kind is on_timeline and np.delete(rest, hints.implied).any()):
+                # With every unit settled, presolve leaves so little that a cold start is the quicker.
+                solver = lp if kind is paths else LinearSolver(program, lp.loaded)
+                if (solved := solver.optimum(program, clock)) is None:
                     return None
                 x = solved
         else:

@@ -19,13 +19,14 @@ import numpy as np
 
 from engine.chosen_solver import HIGHS, chosen_solver
 from engine.parallel.tasks import cores
-from engine.solving.backends.highs import LEAN, LIGHT_PRESOLVE, Branching, LinearSolver
+from engine.solving.backends.highs import LEAN, LIGHT_PRESOLVE, Branching
 from engine.solving.clock import Clock, Stopped
-from engine.solving.milp.cuts import SupplyCuts, worth_cutting
 from engine.solving.milp.direct import solve_directly
 from engine.solving.milp.heuristics import fractional, marked, rounded, where_they_agree
 from engine.solving.milp.outcome import MipResult, cheapest
+from engine.solving.milp.plunging import plunge
 from engine.solving.milp.pricing import price
+from engine.solving.milp.relaxation import Relaxation
 from engine.solving.program import Mask, Program, Solution, Vector, relative_gap
 
 _POLL_SECONDS = 0.05
@@ -35,11 +36,9 @@ _THRESHOLDS = (0.1, 0.25)
 _LAST_RESORT = 1e-4
 _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
-_INTERIOR_ABOVE = 100_000
-"""Integer columns. At 88,000 simplex was a little the quicker on the first relaxation, and at 134,000 far slower."""
-_CUT_ROUNDS = 10
-_CUT_GAIN = 0.02
-"""The share of the gap by which the last two rounds of cuts must raise the bound to earn another."""
+_WIDE = 0.01
+"""So wide a gap is often met with no cuts."""
+_PLUNGE_SOLVES = 60
 _RAIL_REACH = 2
 """With trains, HiGHS's cuts raise the bound so far that a schedule within this many gaps goes straight to the proof."""
 _AIM = 0.995
@@ -97,11 +96,11 @@ class _Search:
         self.bound = -math.inf
         self.searched = program.without(program.hints.dispensable)
         """It may lack rows, but every schedule is priced on the whole program."""
-        self.lp = LinearSolver(self.searched)
+        self.relaxation = Relaxation(self.searched, gap, clock)
+        self.lp = self.relaxation.lp
         self.priced: tuple[Solution, ...] = ()
         self.threads = cores() if program.integer.sum() > _PARALLEL_ABOVE else 1
         self.spare_nodes = options.exact_nodes
-        self.cuts = program.rows[:0]
         self.needed = self.lp.loaded.copy()
         """The rows that some solution has needed. HiGHS gets no others, since its cuts cost time for every row."""
 
@@ -128,47 +127,39 @@ class _Search:
     def run(self, start: Vector | None) -> None:
         if start is not None:
             self.try_incumbent(start, None)
-        if self.program.integer.sum() > _INTERIOR_ABOVE:
-            self.lp.start_from_interior(self.clock)
-        elif len(second_pass_rows := self.program.hints.second_pass_rows):
-            self.lp.optimum(self.searched.without(second_pass_rows), self.clock)
-        root = self.lp.solve(self.searched, self.clock)
+        root = self.relaxation.solve()
         self.bound = math.inf if root is None else root.objective
         if root is None:
             return
         if self.searched is self.program and not self.program.integer.any():
             self.best = replace(root, lazy=self.program.lazy)
         self.on_change(self.outcome)
-        if (root := self.cut(root)) is None:
-            return
         if self.options.quick:
             self.round(root.x)
+            if self.gap >= _WIDE:
+                self.plunge(root.x, 1)
+        root = self.relaxation.tightened(root, lambda bound: MipResult(self.best, bound).proves(self.gap))
+        self.bound = math.inf if root is None else root.objective
+        if root is None:
+            return
+        if self.options.quick:
+            self.plunge(root.x, _PLUNGE_SOLVES)
             good_enough = self.program.hints.paths and self.outcome.proves(_RAIL_REACH * self.gap)
             if not good_enough and not self.improve_nearby(root):
                 self.improve_in_turn()
         if self.options.prove:
             self.prove(root)
 
-    def cut(self, root: Solution) -> Solution | None:
-        """Tighten the relaxation for as long as that raises the bound. None if it leaves no solution."""
-        if self.done or not worth_cutting(self.program.hints.switches) or not fractional(self.program, root.x).any():
-            return root
-        separator, first, bounds = SupplyCuts(self.searched), root, [root.objective]
-        while len(bounds) <= _CUT_ROUNDS and not self.done and len(cuts := separator.violated_by(root)):
-            self.cuts += cuts
-            self.lp.add_cuts(cuts)
-            if (tighter := self.lp.solve(clock=self.clock)) is None:
-                self.bound = math.inf
-                return None
-            root, self.bound = tighter, tighter.objective
-            bounds.append(root.objective)
-            if relative_gap(bounds[-1], bounds[-3:][0]) < _CUT_GAIN * self.gap:
-                break
-        if relative_gap(root.objective, first.objective) < _CUT_GAIN * self.gap:
-            self.cuts = self.cuts[:0]  # They would only leave more to round.
-            return first
-        self.cuts = self.cuts[self.cuts.matrix @ root.x < self.cuts.lower + 1e-5]
-        return root
+    def plunge(self, relaxed: Vector, solves: int) -> None:
+        if self.done or not (near := where_they_agree(self.searched, relaxed, self.best and self.best.x, 1)):
+            return
+        if near.lazy:
+            near.lazy.anticipate(relaxed)
+        rows = near.all_rows() + self.relaxation.cuts
+        for x in plunge(near, rows, lambda: self.cutoff(0.05 * self.gap), solves, self.clock):
+            self.try_incumbent(x, self.clock.overtime())
+            if self.done:
+                return
 
     def round(self, relaxed: Vector) -> None:
         for threshold in (*_THRESHOLDS, _LAST_RESORT):
@@ -294,7 +285,7 @@ class _Search:
             on_nodes,
         )
         program = program.without(left_out)
-        self.watch(run, replace(program, rows=program.rows + self.cuts), found)
+        self.watch(run, replace(program, rows=program.rows + self.relaxation.cuts), found)
 
     def watch(self, run: Branching, program: Program, found: list[Vector]) -> None:
         """Price what HiGHS finds. It has a thread of its own, since it can go many seconds without asking to stop."""

@@ -19,6 +19,7 @@ from engine.model.components.scenario import Scenario
 from engine.model.components.storage.batteries import Batteries
 from engine.model.components.thermal.tight import TightGeneration
 from engine.model.components.thermal.units import Units
+from engine.model.reserve_hints import hold_enough
 from engine.solving.milp.cuts import worth_cutting
 from engine.solving.program import Program
 from engine.solving.stochastic.by_scenario import like_scenarios
@@ -36,6 +37,7 @@ class SearchHints:
     batteries: Batteries
     railway: Railway
     network: Network
+    reserves: ReserveMarket
 
     def __post_init__(self) -> None:
         for plant in self.units.plants:
@@ -58,6 +60,8 @@ class SearchHints:
             if probability == 1 or (probability and worth_cutting(m.structure.switches)):  # Else it only slows.
                 units = [cast(TightGeneration, plant.dispatches[-1].generation) for plant in self.units.plants]
                 hints.commit_enough(m, ledger, units, self.inputs.settings.spinning_reserve_mw)
+                if self.inputs.reserves and worth_cutting(m.structure.switches):
+                    hold_enough(m, ledger, units, self.inputs.reserves, self.reserves.shortages)
 
     def carry_charge(self, scenarios: Sequence[Scenario]) -> None:
         """Once for the expected dispatch: that tightens the bound nearly as much as once for each scenario."""

@@ -67,7 +67,7 @@ class ClearingModel:
         self.stages: list[Dispatch] = []
         with PauseGC():
             self._add_components(direct, plain, not plain if lazy is None else lazy)
-            parts = (self.units, self.renewables, self.loads, self.batteries, self.railway, self.network)
+            parts = (self.units, self.renewables, self.loads, self.batteries, self.railway, self.network, self.reserves)
             hints = None if plain else SearchHints(self.m, inputs, *parts)
             for scenario in self.scenarios:
                 self._add_dispatch(scenario, hints)
@@ -114,8 +114,9 @@ class ClearingModel:
         limits = GridLimits(grid, inputs.interfaces, inputs.interface_lines, secure, settings.overload_price)
         self.network = Network(m, limits, self._largest_flow_mw(grid) if settings.losses else None, lazy)
         self.heat = HeatLoads(m, inputs.heat_loads)
+        self.reserves = ReserveMarket(m, inputs.reserves, inputs.reserve_offers, {one.name for one in inputs.batteries})
         self.components: list[Component] = [
-            ReserveMarket(m, inputs.reserves, inputs.reserve_offers, {battery.name for battery in inputs.batteries}),
+            self.reserves,
             self.units,
             self.renewables,
             self.loads,
