@@ -38,6 +38,11 @@ _LATE = 0.05
 """Seconds, so that the clock has run out by the time that the solver stops."""
 
 
+def release_threads() -> None:
+    """For a thread that has solved something. Without this, Windows can hang when the thread ends."""
+    highspy.Highs.resetThreadScheduler(False)
+
+
 def _set(highs: Any, options: Mapping[str, Any]) -> None:
     for name, value in options.items():
         highs.setOptionValue(name, value)
@@ -193,7 +198,7 @@ class Branching(SolverRun):
                 interrupt.subscribe(lambda event: event.interrupt(self.stop()))
         highs.cbMipImprovingSolution.subscribe(lambda event: self.on_solution(np.array(event.data_out.mip_solution)))
         highs.run()
-        highspy.Highs.resetThreadScheduler(False)  # Or Windows can hang when the thread ends.
+        release_threads()
         status, info = highs.getModelStatus(), highs.getInfo()
         if status in _INFEASIBLE:
             return None, math.inf

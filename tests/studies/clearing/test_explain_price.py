@@ -8,6 +8,7 @@ import pytest
 import engine
 from engine.io.report.reading import read_report
 from engine.io.report.writing import write_report
+from engine.result import Result
 from gui.startup import main
 from tests.studies.clearing.tiny_cases import battery, buses, line, solved, tiny_case, unit
 
@@ -16,7 +17,7 @@ CHEAP_AND_DEAR = [unit("Cheap", 10), unit("Dear", 50)]
 
 def why(case, bus="A", period=1, **options):
     """The words, and the change of each named item by period. Every table must add up to the price."""
-    result = case if isinstance(case, engine.Result) else solved(case)
+    result = case if isinstance(case, Result) else solved(case)
     findings = engine.analyse(result, "explain_price", bus=bus, period=period, **options)
     for table in findings.tables.values():
         assert table.iloc[:-1, 1].sum() == pytest.approx(findings.data["price"], abs=1e-4)
@@ -68,7 +69,7 @@ def test_a_ramp_makes_a_price_negative_and_holds_cheap_supply_back_later():
 
 
 def test_a_battery_carries_a_price_over_from_the_hour_that_it_charges_in():
-    case = tiny_case([50, 105], units=CHEAP_AND_DEAR, batteries=[battery(charge_efficiency=0.8)])
+    case = tiny_case([50, 105], units=CHEAP_AND_DEAR, batteries=[battery(bus="A", charge_efficiency=0.8)])
     words, moves, _ = why(case, period=2)
     assert moves == {("Cheap", 1): 1.25, ("Store", 1): 1.25, ("Store", 2): 1}
     assert "$12.50/MWh" in words and "The energy stored in Store ties this price to period 1." in words
@@ -146,7 +147,7 @@ def test_relaxed_pricing_is_a_part_of_its_own():
 
 
 def test_a_rolled_step_is_explained_from_its_own_tables_and_says_what_its_look_ahead_adds():
-    store = battery(charge_efficiency=0.8, initial_mwh=10)
+    store = battery(bus="A", charge_efficiency=0.8, initial_mwh=10)
     result = engine.solve(
         tiny_case([105, 50, 50], {"step_h": 1, "lookahead_h": 1}, units=CHEAP_AND_DEAR, batteries=[store])
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.case.case import Cell
 from engine.result import Result
+from engine.solving.backends.highs import release_threads
 from engine.studies.clearing.explaining.place import Place
 from engine.studies.clearing.explaining.reading import inputs_behind, solved_at
 from engine.studies.clearing.explaining.supply import Supply
@@ -26,6 +27,7 @@ def explain_price(result: Result, bus: str, period: int, stage: str = "") -> Exp
     index, t = solved.limits.grid.index[bus], period - solved.first
     place = Place(solved, index, t, stage)
     supply = Supply(solved, index, t, stage, place.price)
+    release_threads()  # The window asks on a thread of its own.
     when, is_mixed = period_in(inputs_behind(result), period), len(solved.stages) > 1 and stage in (DAY_AHEAD, EXPECTED)
     scenario = f" in scenario {stage}" * (stage not in (DAY_AHEAD, EXPECTED))
     opening = f"The {f'{stage} ' * is_mixed}price at {bus} in {when}{scenario} is {per_mwh(place.price)}."

@@ -23,7 +23,8 @@ def tables_of(result: Result) -> dict[str, pd.DataFrame]:
 def solved_at(result: Result, t: int) -> Solved:
     """The solve that settled a period."""
     windows = tables_of(result)["windows"]
-    return _solved(result, int((windows["last"] <= t).sum()) if len(windows) > 1 else None)
+    is_rolled = len(windows) > 1 or (windows["last_seen"] > windows["last"]).any()
+    return _solved(result, int((windows["last"] <= t).sum()) if is_rolled else None)
 
 
 @lru_cache(maxsize=1)

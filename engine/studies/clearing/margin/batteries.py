@@ -68,7 +68,7 @@ class Batteries:
             1 / self._column("discharge_efficiency")
         )
         m.hold(stored, energy - before * (1 - self._column("self_discharge")) ** dt - dt * gain)
-        m.hold(stored, end - end.take([0], STAGE), cyclic | (solved.inputs.window.later > 0))
+        m.hold(stored, end - end.take([0], STAGE), cyclic | (solved.looks_ahead or solved.inputs.window.later > 0))
         into_look_ahead(m, solved, _STORED, self._names, energy.take([0], STAGE), True)
         if not solved.looks_ahead:
             m.hold(stored, end, ~cyclic & ~free_end)
