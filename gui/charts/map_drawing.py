@@ -131,10 +131,10 @@ class MapDrawing(pg.GraphicsObject):
         at_station = set(geometry.network.stations.values())
         for index in named:
             value = f": {number(colouring.values[index])}" if colouring and len(named) <= _MOST_VALUES else ""
-            clear = radius + (5 if names[index] in at_station else 1)
+            item = Item(geometry.network.node_sheet, names[index])
+            clear = radius + (12 if item in self.chosen else 5 if names[index] in at_station else 1)
             sides = np.argsort(geometry.crowding[index].round(1), kind="stable").tolist()
             text = self._short(painter, names[index]) + value
-            item = Item(geometry.network.node_sheet, names[index])
             self._paint_name(painter, item, text, nodes[index], clear, sides, theme.current().text)
 
     def _paint_chosen(self, painter: QPainter, geometry: Geometry, radius: float, with_name: bool) -> None:

@@ -62,8 +62,8 @@ class FindingsView(QWidget):
         self.choice_bar.show_items(Items(findings.case), timeline_of(findings.case))
         self.choice_bar.place_activated.connect(self.place_activated)
         self.choice_bar.found.connect(self.selection.pick)
-        views = self.plots, self.tables, self.pivot.view, self.side_by_side and self.side_by_side.view
-        for view in filter(None, views):
+        views: list[PlotView | _Tables | PivotView] = [self.plots, self.tables, self.pivot.view]
+        for view in [*views, self.side_by_side.view] if self.side_by_side else views:
             view.picked.connect(self.selection.pick)
             self.selection.changed.connect(view.show_choice)
         self.runs = QComboBox(maxVisibleItems=20, minimumContentsLength=24)

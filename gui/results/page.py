@@ -143,8 +143,9 @@ class ResultsPage(QWidget):
     def set_case(self, case: Case) -> None:
         """The case as it is now. Runs of any other are stale."""
         self._case = case
-        for view in filter(None, (self.run_view, self.findings_view)):
-            view.choice_bar.set_case(case)
+        self.run_view.choice_bar.set_case(case)
+        if self.findings_view:
+            self.findings_view.choice_bar.set_case(case)
         self.describe()
 
     def current_result(self) -> Result | None:

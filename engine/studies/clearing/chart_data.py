@@ -75,6 +75,7 @@ class BindingLimit:
         return self.name if self.kind == "line" else f"{self.name} ({self.kind})"
 
 
+@lru_cache(maxsize=1)
 def binding_limits(result: Result, stage: str) -> list[BindingLimit]:
     """Each limit that has a price or is overloaded in a stage, the dearest first."""
     inputs = context(result)[0]

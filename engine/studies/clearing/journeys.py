@@ -1,6 +1,7 @@
 """What each train does in each period, for the route diagram and the map."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby
 
 from engine.plots import Role
@@ -25,7 +26,9 @@ class Step:
     note: str
 
 
+@lru_cache(maxsize=1)
 def journeys(inputs: ClearingInputs, result: Result, stage: str) -> dict[str, list[Step]]:
+    """They are kept, as the diagram and the map both need a year of them."""
     trains = [battery.name for battery in inputs.batteries if battery.start_station]
     routes, storage = result.table("routes").sort_values("period"), result.table("storage", stage)
     charge, discharge, energy = (

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ class Groups:
     """Each row's position among some names."""
 
     codes: Indexes
-    names: Sequence[object]
+    names: Sequence[Any]
     stretches: Stretches | None = None
     """If the names are the days, weeks or months of a long run."""
 
@@ -135,7 +136,8 @@ class Cube:
 
     def split(self, fields: tuple[str, ...]) -> Split:
         """In the order of the first field, then of the second."""
-        found = self._splits[fields] = self._splits.pop(fields, None) or self._split(fields)
+        found = self._splits.pop(fields) if fields in self._splits else self._split(fields)
+        self._splits[fields] = found
         if len(self._splits) > _MOST_SPLITS:
             del self._splits[next(iter(self._splits))]
         return found

@@ -87,7 +87,7 @@ def pivot(cube: Cube, layout: Layout) -> Pivot:
             )
 
     labels = pd.DataFrame({name: _cells(cube, name, side.codes(name)) for name in rows})
-    labels = with_dates(labels, cube.timeline and cube.timeline.axis.calendar)
+    labels = with_dates(labels, cube.timeline.axis.calendar if cube.timeline else None)
     columns = [replace(each[0], name=f"#{index}") for index, each in enumerate(shown)]
     numbers = pd.DataFrame({column.name: each[1] for column, each in zip(columns, shown, strict=True)})
     last_row = [" or ".join(dict.fromkeys(each.word for each in corners)).capitalize(), *[""] * (labels.shape[1] - 1)]
@@ -119,7 +119,7 @@ def _heading(cube: Cube, across: str, code: int, figure: str) -> tuple[str, Head
 
 
 def _cells(cube: Cube, name: str, codes: Indexes) -> object:
-    names = pd.Index(cube.groups(name).names)
+    names: pd.Index = pd.Index(cube.groups(name).names)
     if names.dtype.kind in "fiu" or not names.is_unique:
         return names.to_numpy()[codes]
     return pd.Categorical.from_codes(codes, names, ordered=cube.is_time(name))
