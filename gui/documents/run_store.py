@@ -12,12 +12,14 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import count
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from engine.case.case import Sheet
 from engine.case.problems import CaseError
-from engine.files.disk import replacing, write_atomically
+from engine.files.disk import remove, replacing, write_atomically
+from engine.files.windows import patiently
 from engine.io.archive.runs import read_content, read_label, write_archive
 from engine.result import Result
 from engine.studies.study import Findings
@@ -26,6 +28,7 @@ MEGABYTE = 1_000_000
 LIMIT_BYTES = 2_000 * MEGABYTE
 _HOME = "case.txt"
 _ABANDONED_S = 24 * 3600
+_MADE = count()
 
 Label = dict[str, Any]
 
@@ -40,8 +43,8 @@ class Usage:
 
 
 def new_key() -> str:
-    """Keys sort by age."""
-    return f"{time.time_ns():x}-{uuid.uuid4().hex[:6]}"
+    """Keys sort by age. Windows' clock moves in steps of 16 ms, so those of one step are counted."""
+    return f"{time.time_ns() + next(_MADE):x}-{uuid.uuid4().hex[:6]}"
 
 
 class RunStore:
@@ -83,14 +86,14 @@ class RunStore:
     def remove(self, home: str, key: str) -> None:
         path = self._file(home, key)
         with _deleting():
-            path.unlink(missing_ok=True)
-            path.with_suffix(".json").unlink(missing_ok=True)
+            remove(path)
+            remove(path.with_suffix(".json"))
         if not any(path.parent.glob("*.zip")) and not any(path.parent.glob("*.tmp")):
             self.delete(path.parent)
 
     def delete(self, folder: Path) -> None:
         with _deleting(), suppress(FileNotFoundError):
-            shutil.rmtree(folder)
+            patiently(lambda: shutil.rmtree(folder))
 
     def usage(self) -> list[Usage]:
         """By case, the largest first."""

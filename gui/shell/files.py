@@ -77,7 +77,7 @@ class Files(QObject):
             with suppress(CaseError):  # The page says why it cannot be read.
                 self._wait("Opening the run…", entry.fetched)
             results.select(results.entries.index(entry))
-            if not self._saving.export():
+            if not (self._saving.export() and entry.exported):  # A brief does not keep the run.
                 return False
         return True
 

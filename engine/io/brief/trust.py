@@ -18,9 +18,9 @@ _TRUE_TO_LIFE = "Whether the inputs are true to life is not checked."
 
 def verdict_of(result: Result) -> tuple[str, Tone]:
     if not result.solved:
-        is_proved = result.status == "infeasible"
+        is_infeasible = result.status == "infeasible"
         return (
-            "Infeasible: no solution can meet all of the case's limits." if is_proved else "No solution was found.",
+            "Infeasible: no solution can meet all of the case's limits." if is_infeasible else "No solution was found.",
             "bad",
         )
     if not result.verified:
@@ -29,7 +29,7 @@ def verdict_of(result: Result) -> tuple[str, Tone]:
     if part := part_covered(result):
         words = f"verified for {part} only{caveat(result.problems)}."
         return (f"Infeasible: {words}", "bad") if result.status == "infeasible" else (f"Unfinished: {words}", "caution")
-    if result.status == "optimal":
+    if _is_proved(result):
         proof = f"within {_percent(result.gap)} of the best" if _has_gap(result) else "the best"
         words = f"{verified} The solution is proved to be {proof}."
     elif _is_rolled(result):
@@ -54,7 +54,7 @@ def verdict_of_runs(runs: Mapping[str, Result]) -> tuple[str, Tone]:
             "caution",
         )
     which = "the run" if whole == 1 else "both runs" if whole == 2 else f"all {whole:,} runs"
-    unproved = sum(run.status != "optimal" and not _is_rolled(run) for run in runs.values())
+    unproved = sum(not (_is_proved(run) or _is_rolled(run)) for run in runs.values())
     words = f"Verified for {which}{caveat(problems)}." + f" Not proved to be the best: {unproved:,}." * bool(unproved)
     return words, "caution" if unproved or unused_in(problems) else "good"
 
@@ -122,6 +122,11 @@ def _proof(result: Result) -> str:
         return "That no better solution exists rests on the solver's own proof."
     money = f", or ${gap:,.2f}" if (gap := result.absolute_gap) else ""
     return f"By the solver's own bound, no solution is better by more than {_percent(result.gap)}{money}."
+
+
+def _is_proved(result: Result) -> bool:
+    """An optimum with no gap may be only a local one."""
+    return result.status == "optimal" and result.gap is not None
 
 
 def _is_rolled(result: Result) -> bool:

@@ -63,6 +63,7 @@ def test_a_stopped_solve_claims_no_more_than_it_proved(read):
         replace(solved(), status="feasible", gap=0.02, bound=solved().objective - 350, message="Stopped early.")
     )
     assert "not proved to be the best" in text and "Stopped early." in text and "2.000%, or $350.00" in text
+    assert "not proved to be the best" in read(replace(solved(), gap=None, bound=None))
     assert "No solution was found" in read(replace(solved(), status="no_solution", verified=False, tables={}))
 
 
@@ -135,6 +136,18 @@ def test_far_too_much_of_everything_still_fits_and_says_what_is_left_out(read):
     assert "Main assumptions" in text and "What was verified" in text
 
 
+def test_odd_tables_and_empty_charts_are_taken_in_stride(read):
+    odd = pd.DataFrame(
+        [[0.0, np.inf, True, pd.Timestamp("2028-02-29"), pd.NA]], ["row"], ["a", "a", 7, "when", "blank"]
+    )
+    tables = {"Odd": odd, "Empty": pd.DataFrame(), "Zeros": pd.DataFrame(np.zeros((30, 6)))}
+    one, none = np.array([2.0]), np.array([])
+    traces = [(Trace("", one, one),), (Trace("", none, none),), (Trace("", one, one * np.nan, "bar"),), ()]
+    text = read(Findings("", "", solved().case, tables, [Plot("Lone", Axis(""), Axis(""), each) for each in traces]))
+    assert "row 0 inf yes 2028-02-29" in text and text.count("Lone") == 1 and "10 more rows" in text
+
+
+@pytest.mark.slow
 def test_every_command_with_out_writes_a_brief(pjm5, tmp_path, capsys):
     for words, expected in ((["solve"], "$17,480"), (["sweep", "--vary=lines.DE.limit_mw=240,300"], "14,810")):
         assert main([*words, str(pjm5), "--out", str(tmp_path / "out.pdf")]) == 0
