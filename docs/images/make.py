@@ -63,7 +63,7 @@ class Tour:
         window.files.open(samples()[0])
         for page in window.workspace.navigator.entries:
             window.workspace.show_page(page)
-            self.shoot(page.replace("(", "case_").rstrip(")"), for_docs="light" if page == "profiles" else "")
+            self.shoot(page.replace("(", "case_").rstrip(")"), for_docs="light" * (page in ("profiles", "variants")))
         self.enter("units", 1, "max_mw", "lots")
         self.enter("units", 0, "bus", "B9")
         self.shoot("problems")

@@ -16,7 +16,7 @@ from gui.documents.document import Document
 from gui.editors.table_model import TableModel
 from gui.editors.table_page import TablePage
 
-_WIDTHS = {"variant": 170, "change": 90, "target": 290, "value": 130}
+_WIDTHS = {"variant": 170, "change": 90, "target": 290, "value": 130, "note": 420}
 _ANY_VALUE = Field(Kind.NUMBER, "")
 
 
@@ -55,7 +55,7 @@ class VariantsPage(TablePage):
         assert isinstance(column, QBoxLayout)
         column.insertLayout(column.indexOf(self.body), strip)
         for index, name in enumerate(self.model.columns):
-            self.grid.setColumnWidth(index, _WIDTHS.get(name, 260))
+            self.grid.setColumnWidth(index, _WIDTHS.get(name, 130))
 
     @property
     def variant(self) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -44,6 +45,7 @@ class Keeping(QObject):
         self.store = RunStore(folder)
         self._page: ResultsPage | None = None
         self._kept: dict[Entry, _Kept] = {}
+        self._given_up: WeakSet[Entry] = WeakSet()
         self._disk = ThreadPoolExecutor(1, "runs")
         self._jobs: list[tuple[Future[Any], Callable[[Future[Any]], None]]] = []
         self._poll = QTimer(self, interval=20)
@@ -66,6 +68,7 @@ class Keeping(QObject):
         """The list is about to be emptied. The runs of a case that was never saved have no case to come back to."""
         for home in {kept.home for kept in self._kept.values()}:
             self.give_up(home)
+        self._given_up.update(self._kept)
         self._kept, self._jobs = {}, []
         self._disk.submit(bool).result()
 
@@ -104,7 +107,8 @@ class Keeping(QObject):
             page.removed.connect(self._remove)
             page.amended.connect(self._amend)
         for entry in page.entries:
-            if entry not in self._kept and entry.content is not None and not (entry.early or entry.from_report):
+            is_new = entry not in self._kept and entry not in self._given_up
+            if is_new and entry.content is not None and not (entry.early or entry.from_report):
                 self._kept[entry] = _Kept(self._document.home, new_key(), {"name": entry.name})
                 self._write(entry)
 
