@@ -21,8 +21,8 @@ Difference = tuple[str, list[Cell]]
 """An input's name, as `--set` takes it, and its value in each run."""
 
 
-def compare(runs: Mapping[str, Result]) -> Findings:
-    """Changes are measured from the first run."""
+def compare(runs: Mapping[str, Result], name_inputs: bool = True) -> Findings:
+    """Changes are measured from the first run. With `name_inputs`, the conclusion opens with those that differ."""
     names, results = list(runs), list(runs.values())
     if len(runs) < 2:
         raise CaseError("Choose at least two runs to compare.")
@@ -45,7 +45,9 @@ def compare(runs: Mapping[str, Result]) -> Findings:
         for quantity, values in figures_of(results).items()
         if varies(quantity, values) and not np.isnan(values[0])
     ]
-    conclusion = _conclusion(runs, [name for name, _ in differences])
+    inputs = listed((name for name, _ in differences), 4)
+    opening = f"The runs differ in {inputs}." if inputs else "The runs have the same inputs."
+    conclusion = _conclusion(runs, opening * name_inputs)
     return Findings(f"Comparison of {listed(names)}", conclusion, results[0].case, tables, plots, dict(runs))
 
 
@@ -137,9 +139,9 @@ def _summary(profile: list[Cell] | None) -> str:
     return f"mean {np.mean(numbers):.6g}, from {min(numbers):.6g} to {max(numbers):.6g}" if numbers else "no numbers"
 
 
-def _conclusion(runs: Mapping[str, Result], inputs: list[str]) -> str:
+def _conclusion(runs: Mapping[str, Result], opening: str) -> str:
     (base_name, base), *later = runs.items()
-    sentences = [f"The runs differ in {listed(inputs, 4)}." if inputs else "The runs have the same inputs."]
+    sentences = [opening]
     sentences += [_change(name, run, base_name, base) for name, run in later if run.is_whole and base.is_whole]
     sentences += [f"{name} has no figures: {status_of(run)}." for name, run in runs.items() if not run.is_whole]
     return " ".join(filter(None, sentences))

@@ -24,7 +24,7 @@ def solve_variants(case: Case, names: Sequence[str], control: Control) -> Findin
     variants = variants_of(case)
     if not (cases := variant_cases(case, names or variants)):
         raise CaseError(none_yet(case))
-    found = compare(solve_all({BASE: case, **cases}, control, "Solving the variants"))
+    found = compare(solve_all({BASE: case, **cases}, control, "Solving the variants"), name_inputs=False)
     described = pd.DataFrame({"Variant": list(cases), "Changes": [in_words(variants[name]) for name in cases]})
     tables = {"Variants": described, **found.tables}
     tables["Inputs that differ"] = tables.pop("Inputs that differ")  # The longest, and told in short by the first.

@@ -30,6 +30,7 @@ def test_one_variant_is_solved_and_its_report_says_so_and_reopens_verified(run, 
     assert data["objective"] == pytest.approx(1000 + 30 * 11)
 
 
+@pytest.mark.slow
 def test_the_other_commands_take_a_variant(run, book):
     [data] = run("sweep", book, "--variant", "high gas", "--vary", "units.G1.linear_cost=0", "--json")[1]
     assert (data["variant"], data["objective"]) == ("high gas", pytest.approx(1800))

@@ -113,9 +113,9 @@ class Packer:
         if not isinstance(frame, pd.DataFrame):
             raise TypeError(f"A {type(frame).__name__} cannot be kept.")
         index = frame.index
-        is_range = isinstance(index, pd.RangeIndex)
+        steps = range(index.start, index.stop, index.step) if isinstance(index, pd.RangeIndex) else None
         return {
-            "index": self.pack(range(index.start, index.stop, index.step)) if is_range else self._column(index),
+            "index": self._column(index) if steps is None else self.pack(steps),
             "index_name": self.pack(index.name),
             "names": self.pack(list(frame.columns)),
             "columns": [self._column(values) for _, values in frame.items()],

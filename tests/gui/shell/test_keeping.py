@@ -83,6 +83,7 @@ def test_closing_asks_nothing_of_a_kept_run_and_remove_deletes_it(opened, solved
     assert files_in(window) == [] and captions(page) == []
 
 
+@pytest.mark.slow
 def test_a_run_past_the_limit_says_so_and_is_kept_once_there_is_room(opened, solved, user):
     window, page = opened()
     page.add_run(solved)
@@ -104,6 +105,7 @@ def test_a_run_past_the_limit_says_so_and_is_kept_once_there_is_room(opened, sol
     assert captions(page) == captions(opened()[1]) == ["Run 2"]
 
 
+@pytest.mark.slow
 def test_runs_follow_a_first_save_and_each_case_has_its_own(windows, opened, solved, user, book, tmp_path):
     window = windows()
     window.document.load(town())
@@ -122,6 +124,7 @@ def test_runs_follow_a_first_save_and_each_case_has_its_own(windows, opened, sol
     assert captions(opened(tmp_path / "new.xlsx")[1]) == ["Run 1"] and len(window.keeping.store.usage()) == 2
 
 
+@pytest.mark.slow
 def test_the_runs_of_a_case_that_was_never_saved_are_recovered_with_it_and_go_with_it(windows, solved, user, qtbot):
     window = windows()
     window.document.load(town())
@@ -137,6 +140,7 @@ def test_the_runs_of_a_case_that_was_never_saved_are_recovered_with_it_and_go_wi
     assert window.close() and files_in(window) == []
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_listed_with_its_cause(opened, solved, qtbot):
     window, page = opened()
     page.add_run(solved)

@@ -76,6 +76,7 @@ def test_unsaved_edits_in_other_cells_are_kept_and_saved_with_no_question(window
 
 
 @pytest.mark.parametrize("answer", [COPY, THEIRS, "Cancel"])
+@pytest.mark.slow
 def test_edits_that_clash_are_never_lost(window, book, user, answer):
     edit(window, "units.G1.max_mw", 70)
     save_as_excel_does(book, "units.G1.max_mw", 61)
@@ -92,6 +93,7 @@ def test_edits_that_clash_are_never_lost(window, book, user, answer):
     assert not window.saving.save() and "another program has changed" in user.read[-1]
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_read_leaves_the_open_case(window, book, user, offered):
     book.unlink()
     assert not offered()

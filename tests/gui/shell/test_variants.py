@@ -48,6 +48,7 @@ def test_edits_become_a_variant_in_one_step_that_undo_reverses(window, user, tmp
 
 
 @pytest.mark.parametrize(("answer", "kept"), [(ADD_TO_IT, ["scale offers.G2.price by 2"]), (REPLACE, [])])
+@pytest.mark.slow
 def test_edits_can_join_or_replace_a_variant(window, user, answer, kept):
     user.answers = ["OK"]
     window.variants.record.trigger()
@@ -58,6 +59,7 @@ def test_edits_can_join_or_replace_a_variant(window, user, answer, kept):
     assert written(window.document.case) == {"high gas": [*kept, "set units.G1.max_mw to 90"]}
 
 
+@pytest.mark.slow
 def test_a_rename_that_becomes_a_variant_leaves_the_others_fitting(window, user, qtbot):
     type_into(window, "units", 1, "name", "Gas")
     assert written(window.document.case) == {"high gas": ["scale offers.Gas.price by 2"]}

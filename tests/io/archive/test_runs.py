@@ -87,6 +87,7 @@ def test_fields_that_come_and_go_are_no_obstacle_but_a_newer_format_is_named(tmp
         read_content(write_parts(tmp_path / "b.zip", parts | {"label.json": '{"format": 2}'}))
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_refused_and_no_pickle_is_read(tmp_path, result):
     path = kept(tmp_path, result)
     whole, parts = path.read_bytes(), parts_of(path)
