@@ -16,8 +16,8 @@ _KINDS = {
     ),
     "price_deviation": LimitKind("Price deviation", "Guarding against price moves has a cost", "0.01 less", 0.01),
 }
-_PEAK = Quantity("peak_kw", "Peak net load", "kW", 0)
-_PEAK_BEFORE = Quantity("peak_before_kw", "Peak net load with no aggregator", "kW", 0)
+_PEAK = Quantity("peak_kw", "Peak net load", "kW", 1)
+_PEAK_BEFORE = Quantity("peak_before_kw", "Peak net load with no aggregator", "kW", 1)
 _BATTERIES = Quantity("battery_value", "Home batteries' trades at the market price", "$")
 
 
@@ -33,8 +33,8 @@ def reading(result: Result) -> Reading:
     happened = (
         f"{counted(figures['households'], 'household')} bring{'s' * (figures['households'] == 1)} "
         f"{profit_or_loss(figures['cash_profit'])} in cash at the forecast.",
-        f"Load is cut or moved by {figures['reduced_kwh']:z,.0f} kWh. The peak net load is {derived[_PEAK]:z,.0f} kW, "
-        f"against {derived[_PEAK_BEFORE]:z,.0f} kW with no aggregator.",
+        f"Load is cut or moved by {figures['reduced_kwh']:z,.0f} kWh. The peak net load is {derived[_PEAK]:z,.1f} kW, "
+        f"against {derived[_PEAK_BEFORE]:z,.1f} kW with no aggregator.",
     )
     batteries = f"The home batteries together make {profit_or_loss(derived[_BATTERIES])}, valued at the market price."
     return Reading(

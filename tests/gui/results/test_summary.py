@@ -20,7 +20,7 @@ def congested():
 
 
 def click(qtbot, summary, text):
-    cursor = summary.document().find(text.replace(" ", "\xa0"))
+    cursor = summary.document().find(text)
     cursor.setPosition(cursor.selectionStart() + 2)
     qtbot.mouseClick(summary.viewport(), Qt.MouseButton.LeftButton, pos=summary.cursorRect(cursor).center())
 

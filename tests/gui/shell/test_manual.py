@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QTextDocument, QTextTable
-from PySide6.QtWidgets import QDialog
+from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
 
 from engine import resources
 from engine.studies import STUDIES
@@ -21,8 +21,9 @@ ROOT = Path(__file__).parents[3]
 
 
 def f1(window, qtbot):
-    with qtbot.waitActive(window):
-        window.activateWindow()
+    QApplication.processEvents()
+    window.activateWindow()
+    qtbot.waitUntil(lambda: QApplication.activeWindow() is window)
     qtbot.keyClick(window, Qt.Key.Key_F1)
     return window.findChild(ManualWindow)
 
@@ -50,9 +51,8 @@ def test_f1_opens_the_page_for_what_is_in_view(windows, window, qtbot):
 
 def test_f1_works_in_a_dialog(window, qtbot):
     dialog = type("SweepDialog", (QDialog,), {})(window, modal=True)
-    with qtbot.waitActive(dialog):
-        dialog.show()
-    dialog.setFocus()
+    QLineEdit(dialog)
+    dialog.show()
     assert heading_at_top(f1(dialog, qtbot)) == ("many-solves.md", "Sweeps")
     dialog.close()
 

@@ -117,7 +117,7 @@ def test_a_rolled_run_values_a_battery_across_its_seams():
 )
 def test_a_battery_that_prices_do_not_explain_is_named_and_not_valued(more):
     result = solved(tiny_case([50, 150], units=CHEAP_AND_DEAR, **more))
-    assert "The ratings of Store are not valued" in told(result, "limits") and not table(result, "costly_limits")
+    assert "The ratings of Store are not valued" in told(result, "limits") and not any("Store" in name for name in worths(result))
 
 
 def test_a_stations_connection_is_valued():

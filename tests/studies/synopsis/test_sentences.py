@@ -62,7 +62,7 @@ def test_every_study_is_told_and_each_amount_is_in_the_table_that_its_sentence_n
     assert synopsis_of(result).happened and synopsis_of(result).limits
     for sentence in (sentence for section in synopsis_of(result).sections for sentence in section.sentences):
         assert all(numbers_in(result, source) for source in sentence.sources), sentence
-        cells = np.abs([cell for source in sentence.sources for cell in numbers_in(result, source)])
+        cells = np.abs([0, *(cell for source in sentence.sources for cell in numbers_in(result, source))])
         for found in re.findall(r"\$([\d,]+(?:\.\d+)?)|([\d,.]+) (?:MWh|kWh|kW|MW)\b(?! more| less)", sentence.text):
             written = "".join(found).replace(",", "")
             assert (abs(cells - float(written)) <= 0.501 * 10.0 ** -len(written.partition(".")[2])).any(), sentence
@@ -126,11 +126,12 @@ def test_a_result_that_failed_its_check_is_not_put_in_words():
 
 
 def test_a_route_is_a_timetable():
-    result = result_of("rail_trading")
-    assert table(result, "timetable")[:3] == [
+    result = solved(trading.trading_case({"A": [10, 20, 20, 20], "B": [30, 30, 50, 30]}, [{"transport_cost": 7}]))
+    assert table(result, "timetable") == [
         ("T1", "1", "At A", 10, None),
         ("T1", "2", "Travels to B", None, None),
         ("T1", "3", "At B", None, 10),
+        ("T1", "4", "Travels to A", None, None),
     ]
     assert "T1 makes a profit of $386.00: $500.00 of sales, less $100.00 for energy, $14.00 for transport." in told(
         result
