@@ -78,13 +78,14 @@ class Summary(QTextBrowser):
 
     def _link(self, target: Place | Source, text: str) -> str:
         self.places.append(target)
-        return f'<a href="#{len(self.places) - 1}" style="color:{theme.current().accent}">{escape(text)}</a>'
+        style = f"color:{theme.current().accent}; text-decoration:none; white-space:nowrap"
+        return f'<a href="#{len(self.places) - 1}" style="{style}">{escape(text)}</a>'
 
     def _told(self, sentence: Sentence) -> str:
         """One with nothing to trace is a remark on the others."""
-        links = [self._link(source, source.title.replace(" ", "\xa0")) for source in sentence.sources]
+        links = [self._link(source, source.title) for source in sentence.sources]
         if sentence.place:
-            links.append(self._link(sentence.place, str(sentence.place).replace(" ", "\xa0")))
+            links.append(self._link(sentence.place, str(sentence.place)))
         if not links:
             return f'<span style="color:{theme.current().muted}">{escape(sentence.text)}</span>'
         return f"{escape(sentence.text)} <small>{' · '.join(links)}</small>"
@@ -116,7 +117,7 @@ def _cell(html: str, align: str = "left", style: str = "") -> str:
 
 def _grid(rows: Sequence[Sequence[str]]) -> str:
     cells = "".join(f"<tr>{''.join(row)}</tr>" for row in rows)
-    return f'<table width="100%" style="border-collapse:collapse">{cells}</table>'
+    return f'<table width="99%" style="border-collapse:collapse; margin-bottom:8px">{cells}</table>'
 
 
 def _figures(figures: Sequence[Figure]) -> str:
@@ -135,5 +136,5 @@ def _table(table: SmallTable) -> str:
     sides = ["left" if column.decimals is None else "right" for column in table.columns]
     rows = [[_cell(escape(column.title), side, muted) for column, side in zip(table.columns, sides, strict=True)]]
     rows += [[_cell(escape(text), side) for text, side in zip(row, sides, strict=True)] for row in table.texts()]
-    note = table.note and f'<p style="{muted}; margin:4px 0 0 0">{escape(table.note)}</p>'
+    note = table.note and f'<p style="{muted}; margin:0">{escape(table.note)}</p>'
     return _heading(table.title, table.name) + _grid(rows) + note

@@ -39,7 +39,7 @@ class StartPage(QWidget):
         super().__init__()
         self._preferences = preferences
         self.samples = [self._cards("Samples"), self._cards("More samples")]
-        self.recent = self._cards("Recent files")
+        self.recent = self._cards("Recent files", lines=1)
         self.buttons = row(gap=8)
         self._descriptions = Latest(self)
         self._descriptions.done.connect(self._show_samples)
@@ -69,8 +69,8 @@ class StartPage(QWidget):
             self._described = True
             self._descriptions.run(lambda: {path: _describe(path) for path in samples()})
 
-    def _cards(self, name: str) -> QListWidget:
-        cards = card_list(name)
+    def _cards(self, name: str, lines: int = 2) -> QListWidget:
+        cards = card_list(name, lines)
         cards.itemClicked.connect(self._choose)
         cards.itemActivated.connect(self._choose)
         return cards

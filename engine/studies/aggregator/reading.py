@@ -11,10 +11,8 @@ from engine.studies.synopsis.wording import counted, key_figures, money, profit_
 
 _CASH = ("reduction_profit", "purchase_profit", "sale_profit")
 _KINDS = {
-    "budget": LimitKind(
-        "Budget of uncertainty", "Guarding against bad periods has a cost", "a budget 0.01 lower", 0.01
-    ),
-    "price_deviation": LimitKind("Price deviation", "Guarding against price moves has a cost", "0.01 less", 0.01),
+    "budget": LimitKind("Budget of uncertainty", "Bad periods lower the worst case", "a budget 0.01 lower", 0.01),
+    "price_deviation": LimitKind("Price deviation", "Price moves lower the worst case", "a deviation 0.01 lower", 0.01),
 }
 _PEAK = Quantity("peak_kw", "Peak net load", "kW", 1)
 _PEAK_BEFORE = Quantity("peak_before_kw", "Peak net load with no aggregator", "kW", 1)

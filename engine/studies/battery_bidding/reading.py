@@ -50,7 +50,7 @@ def _earnings(result: Result, is_guarded: bool) -> list[Sentence]:
 
 def _cautions(result: Result, is_guarded: bool) -> Iterator[Sentence]:
     if is_guarded:
-        words = "The worst case covers only prices within the deviations and budgets, and the bids move no price."
+        words = "The worst case covers only prices within the budgets, and assumes that the bids move no price."
     else:
         words = "No price is allowed to move against the bids, so this is the profit with perfect foresight."
     yield say(words, place=result.case.setting_place("budget_day_ahead"))

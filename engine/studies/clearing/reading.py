@@ -136,4 +136,5 @@ def _cautions(result: Result, inputs: ClearingInputs) -> Iterator[Sentence]:
         words = "Prices and marginal values come from the relaxed model, so they include start-up and no-load costs."
         yield say(words, place=result.case.setting_place("pricing"))
     if inputs.batteries and len(result.stages) == 1:
-        yield say("There are no scenarios, so the batteries are planned with perfect foresight, which flatters them.")
+        words = "There are no scenarios, so the batteries are planned with perfect foresight, which flatters them."
+        yield say(words, place=result.case.place("scenarios"))

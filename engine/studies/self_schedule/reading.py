@@ -78,5 +78,6 @@ def _cautions(result: Result, method: str) -> Iterator[Sentence]:
         yield say("The schedule trusts the price forecast entirely.", place=result.case.setting_place("method"))
     yield say(
         "The market takes each period's offers on their own, so what it accepts may break ramps or minimum times. "
-        "The back-test counts how often."
+        "The back-test counts how often.",
+        Source.of(OFFERS),
     )

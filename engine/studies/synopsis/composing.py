@@ -109,12 +109,15 @@ def _limits_table(reading: Reading, easings: Sequence[Easing]) -> SmallTable:
     unit = f"${reading.per}"
     columns = (
         text("limit", "Limit"),
-        Quantity("periods", "Periods", decimals=0),
         text("step", "Eased by"),
         Quantity("worth", "Worth", unit),
         Quantity("worth_of_percent", "Worth of 1%", unit),
-    )
-    rows = [(each.name, each.periods, each.step, each.worth, each.worth_of_percent) for each in easings[:_MOST_LISTED]]
+        Quantity("periods", "Periods", decimals=0),
+    )[: None if any(each.periods for each in easings) else -1]
+    rows = [
+        (each.name, each.step, each.worth, each.worth_of_percent, each.periods)[: len(columns)]
+        for each in easings[:_MOST_LISTED]
+    ]
     note = "Marginal values, ranked by what easing each limit by 1% of itself is worth."
     if len(easings) > len(rows):
         note += f" These are the first {len(rows)} of {len(easings):,}."

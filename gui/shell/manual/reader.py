@@ -1,10 +1,9 @@
 """One page of the manual at a time, with its links, pictures and tables."""
 
-import re
 from pathlib import Path
 
-from PySide6.QtCore import QUrl, Signal
-from PySide6.QtGui import QColor, QDesktopServices, QImageReader, QResizeEvent, QTextCursor
+from PySide6.QtCore import Qt, QUrl, Signal
+from PySide6.QtGui import QColor, QDesktopServices, QImage, QResizeEvent, QTextCursor
 from PySide6.QtWidgets import QFrame, QTextBrowser, QTextEdit
 
 from gui.common import theme
@@ -62,6 +61,14 @@ class Reader(QTextBrowser):
         if self.trail and self._drawn_for != self.width() and "<img" in page_at(self.trail[-1][0]).html:
             self._redraw()
 
+    def loadResource(self, kind: int, name: QUrl | str) -> QImage:
+        """A picture of this page, no wider than the page. Qt's own scaling makes its text hard to read."""
+        picture, ratio = QImage(str(self.trail[-1][0].parent / QUrl(name).path())), self.devicePixelRatioF()
+        width = min(picture.width(), self.width() - 3 * _MARGIN)
+        picture = picture.scaledToWidth(round(width * ratio), Qt.TransformationMode.SmoothTransformation)
+        picture.setDevicePixelRatio(ratio)
+        return picture
+
     def _follow(self, link: QUrl) -> None:
         here = self.trail[-1][0]
         if not link.isRelative():
@@ -77,16 +84,9 @@ class Reader(QTextBrowser):
 
     def _draw(self) -> None:
         path, self._drawn_for = self.trail[-1][0], self.width()
-
-        def fitted(match: re.Match[str]) -> str:
-            file = path.parent / match[1]
-            width = min(QImageReader(str(file)).size().width(), self.width() - 3 * _MARGIN)
-            address = QUrl.fromLocalFile(str(file)).toEncoded().toStdString()
-            return f'<p style="line-height:100%"><img src="{address}" width="{width}"'
-
         self.setExtraSelections([])
         self.document().setDefaultStyleSheet(_STYLE.format(**vars(theme.current())))
-        self.setHtml(re.sub(r'(?:<p>)?<img src="([^"]+)"', fitted, page_at(path).html))
+        self.setHtml(page_at(path).html.replace("<p><img", '<p style="line-height:100%"><img'))
         self.document().documentLayout().documentSize()  # Lays all of it out, so that it can be scrolled at once.
 
     def _mark(self, words: list[str]) -> None:

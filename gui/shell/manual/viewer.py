@@ -32,7 +32,7 @@ class ManualWindow(QWidget):
         self._lists = QStackedWidget()
         self._lists.addWidget(self.pages)
         self._lists.addWidget(self.hits)
-        self._lists.setFixedWidth(self.fontMetrics().averageCharWidth() * 42)
+        self._lists.setFixedWidth(self.fontMetrics().averageCharWidth() * 48)
         side = stack(row(self.back, self.query, grow=self.query), self._lists, margins=(8, 8, 8, 8))
         self.setLayout(row(side, self.reader, gap=0, grow=self.reader))
         self.resize(_SIZE.boundedTo(self.screen().availableSize() * 0.9))

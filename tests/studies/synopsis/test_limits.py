@@ -54,7 +54,7 @@ def test_limits_in_different_units_are_ranked_by_one_percent_of_each_and_three_a
             links=[{"name": "Cable", "from_bus": "A", "to_bus": "D", "limit_mw": 0, "reverse_mw": 10, "loss": 0.1}],
         )
     )
-    assert [(name, worth, percent) for name, _, _, worth, percent in table(result, "costly_limits")] == [
+    assert [(name, worth, percent) for name, _, worth, percent, _ in table(result, "costly_limits")] == [
         ("Limit of interface North", pytest.approx(10), pytest.approx(6)),
         ("Reverse limit of link Cable", pytest.approx(0.9 * 50 - 20), pytest.approx(2.5)),
         ("Rating of line AB", pytest.approx(40), pytest.approx(2)),
@@ -117,7 +117,9 @@ def test_a_rolled_run_values_a_battery_across_its_seams():
 )
 def test_a_battery_that_prices_do_not_explain_is_named_and_not_valued(more):
     result = solved(tiny_case([50, 150], units=CHEAP_AND_DEAR, **more))
-    assert "The ratings of Store are not valued" in told(result, "limits") and not any("Store" in name for name in worths(result))
+    assert "The ratings of Store are not valued" in told(result, "limits") and not any(
+        "Store" in name for name in worths(result)
+    )
 
 
 def test_a_stations_connection_is_valued():
