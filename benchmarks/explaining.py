@@ -8,6 +8,7 @@ import argparse
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.measure import ROOT, machine
 from benchmarks.security import PEGASE
-from benchmarks.window import report, run_until
+from benchmarks.window import report, run_until, timed
 from engine.io.opening import read_case
 from engine.io.report.reading import is_report, read_report
 from engine.plots import Item
@@ -23,6 +24,7 @@ from engine.result import Result
 from engine.studies.runs.single import inputs_of
 from engine.workflows.run import solve
 from gui.charts.selection import Choice
+from gui.results.run_view import SUMMARY
 from gui.shell.navigator import RESULTS
 from gui.shell.window import MainWindow
 
@@ -43,10 +45,6 @@ def measure(window: MainWindow, result: Result, clicks: int) -> None:
     run_until(lambda: not window.checker.busy, 60)
     page = window.workspace.results_page()
     window.workspace.show_page(RESULTS)
-    page.add_run(result)
-    run_until(lambda: page.run_view.ready, 60)
-    page.run_view.show_tab("lmp")
-    run_until(lambda: page.run_view.ready, 60)
     random, periods = np.random.default_rng(0), inputs_of(result.case).periods
 
     def click(sheet: str) -> tuple[float, float]:
@@ -59,13 +57,21 @@ def measure(window: MainWindow, result: Result, clicks: int) -> None:
         assert page.why.explanation is not None
         return time.perf_counter() - began[0], time.process_time() - began[1]
 
-    for what, sheet, count in (
-        ("First price", "buses", 1),
-        ("Slowest later price", "buses", clicks),
-        ("Slowest unit", "units", clicks),
-    ):
+    def time_of(what: str, sheet: str, count: int) -> None:
         seconds, cpu = max(click(sheet) for _ in range(count))
-        report(f"{what} ({cpu:.3f} CPU s)", seconds, TARGET_S, result.seconds, "the solve")
+        report(f"{what} ({cpu:.3f} CPU s)", seconds, TARGET_S, bare, "painting the window")
+
+    for what, pause_s in (("First price, the instant that the chart is drawn", 0), ("First price, after a look", 3)):
+        page.why.hide()
+        page.add_run(replace(result))  # A copy, of which nothing has been worked out yet.
+        for tab in (SUMMARY, "lmp"):
+            page.run_view.show_tab(tab)
+            run_until(lambda: page.run_view.ready, 60)
+        bare = timed(window.grab)
+        run_until(lambda: False, pause_s)
+        time_of(what, "buses", 1)
+    time_of("Slowest later price", "buses", clicks)
+    time_of("Slowest unit", "units", clicks)
     page.clear()  # Or closing would offer to export the long solve.
 
 

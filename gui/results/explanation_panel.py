@@ -14,6 +14,8 @@ from gui.common.layouts import row, stack
 from gui.common.text import label
 
 _MOST_PARTS = 10
+_LARGE_ROWS = 50_000
+"""A result with fewer rows is explained at once, with no preparing."""
 _NOTHING = "There is nothing to explain about this item."
 
 
@@ -33,6 +35,7 @@ class ExplanationPanel(QWidget):
         self._work = Latest(self)
         self._work.done.connect(self._explained)
         self._work.failed.connect(self._failed)
+        self._preparing = Latest(self, pause_ms=1000)  # The result's own views come first.
         self._is_wanted = False
         """Whether the answer that is on its way is still for what is chosen."""
 
@@ -60,6 +63,11 @@ class ExplanationPanel(QWidget):
         self._result = result
         if not self.isHidden():
             self._follow(self._selection.choice)
+
+    def prepare(self, result: Result) -> None:
+        steps = [each.prepare for each in study_of(result.case).explainers if each.prepare]
+        if result.verified and sum(map(len, result.tables.values())) > _LARGE_ROWS:
+            self._preparing.run(lambda: [step(result) for step in steps])
 
     def _follow(self, choice: Choice) -> None:
         result, item = self._result, choice.item

@@ -254,6 +254,8 @@ class ResultsPage(QWidget):
         elif isinstance(entry.content, Result):
             self.run_view.show_result(entry.content, entry.early)
             self._stack.setCurrentWidget(self.run_view)
+            if not entry.early:
+                self.why.prepare(entry.content)
         else:
             self.findings_view = FindingsView(entry.content, tables_first=entry.basis is None or bool(entry.variants))
             self.findings_view.place_activated.connect(self.place_activated)

@@ -63,3 +63,5 @@ class Explainer:
     """
     by_period: bool = True
     """False in a study with no periods."""
+    prepare: Callable[[Result], None] | None = None
+    """Does ahead of time the work that the first question about a result would otherwise wait for."""

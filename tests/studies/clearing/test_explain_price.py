@@ -179,9 +179,14 @@ def test_the_command_explains_a_report_without_solving_again(tmp_path, capfd, mo
 
 def test_a_report_of_the_first_release_is_explained_and_says_what_it_lacks():
     result = read_report(Path(__file__).parents[2] / "io" / "fixtures" / "report_format_1.xlsx")
-    dearest = result.table("prices", "day-ahead").sort_values("congestion").iloc[-1]
-    words, moves, findings = why(result, dearest["bus"], int(dearest["period"]))
+    words, moves, _ = why(result, result.table("prices")["bus"][0])
     assert moves and "earlier release" in words
-    assert sum(limit["adds"] for limit in findings.data["limits"]) == pytest.approx(dearest["congestion"], abs=1e-6)
-    assert dearest["congestion"] > 0
     assert engine.analyse(result, "explain_unit", unit=result.table("commitment")["unit"][0], period=1).conclusion
+
+
+def test_with_only_the_first_releases_tables_a_full_line_is_read_from_the_flows():
+    released = read_report(Path(__file__).parents[2] / "io" / "fixtures" / "report_format_1.xlsx").tables
+    result = solved(at_b([90], lines=[line("BA", limit_mw=60)]))
+    result.tables = {name: result.tables[name][list(frame)] for name, frame in released.items()}
+    words, moves, _ = why(result)
+    assert moves == {("Cheap", 1): 1} and "Line BA is full at 60 MW, which takes off $40.00" in words

@@ -14,6 +14,12 @@ def _price(result: Result, bus: str, period: int, stage: str) -> Explanation:
     return explain_price(result, bus, period, stage)
 
 
+def _prepare_prices(result: Result) -> None:
+    from engine.studies.clearing.explaining.price import prepare
+
+    prepare(result)
+
+
 def _unit(result: Result, unit: str, period: int, stage: str) -> Explanation:
     from engine.studies.clearing.explaining.unit import explain_unit
 
@@ -47,7 +53,7 @@ def _what_if_unit(result: Result, options: ForcedUnitOptions, control: Control) 
 
 
 _TRAINS = Explainer("batteries", _train)
-EXPLAINERS = (Explainer("buses", _price), Explainer("units", _unit), _TRAINS)
+EXPLAINERS = (Explainer("buses", _price, prepare=_prepare_prices), Explainer("units", _unit), _TRAINS)
 EXPLAINING = (
     Analysis(
         "explain_price",

@@ -9,10 +9,7 @@ from engine.studies.clearing.margin.solved import Solved
 from engine.studies.explaining.declaration import Explanation
 from engine.studies.explaining.journeys import Trades, explain_journeys
 
-_BASIS = (
-    "These amounts are at the market's prices, which the train itself narrows, so they can understate what it saves "
-    "the system."
-)
+_BASIS = "That is at the market's prices. What the train saves the system can be more or less."
 
 
 def explain_train(result: Result, battery: str, period: int) -> Explanation | None:
@@ -36,7 +33,7 @@ def explain_train(result: Result, battery: str, period: int) -> Explanation | No
         whole.paid(price, bought),
         mean @ own("cost"),
         reserve_profit(whole, battery),
-        _BASIS + " They are expected amounts, over the scenarios." * (len(mean) > 1),
+        _BASIS + " All amounts are means over the scenarios." * (len(mean) > 1),
     )
     return explain_journeys(result, battery, period, trades)
 

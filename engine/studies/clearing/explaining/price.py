@@ -11,6 +11,7 @@ from engine.studies.clearing.explaining.place import Place
 from engine.studies.clearing.explaining.reading import inputs_behind, solved_at
 from engine.studies.clearing.explaining.supply import Supply
 from engine.studies.clearing.margin.solved import Solved
+from engine.studies.clearing.margin.tracing import margin_of
 from engine.studies.clearing.outputs import DAY_AHEAD, EXPECTED
 from engine.studies.clearing.verifier.release import from_first_release
 from engine.studies.explaining.declaration import Breakdown, Explanation, WhatIf
@@ -44,6 +45,10 @@ def explain_price(result: Result, bus: str, period: int, stage: str = "") -> Exp
         _without_the_main_unit(supply, t, period),
         data,
     )
+
+
+def prepare(result: Result) -> None:
+    margin_of(solved_at(result, 0), True)
 
 
 def _scenarios(solved: Solved, bus: int, t: int, stage: str) -> tuple[Breakdown, int, str]:

@@ -114,7 +114,8 @@ class Supply:
             lead = "With the commitment held, no more can be supplied there. With one MWh less"
         else:
             lead = "With one MWh less load there"
-        lead += f" in scenario {self._names[stage]}" * (len(self._names) > 1)
+        told = {self._all_doing(self.moves, each) for each in range(1, len(self._names))}
+        lead += f" in scenario {self._names[stage]}" * (len(told) > 1)
         said = [f"{lead}, {self._all_doing(self.moves, stage)}."]
         yield " ".join([*said, *self._tie_words(), *self._held_back(stage)])
         if doubts := [*self._doubts(stage), *self._rival_words()]:
@@ -184,7 +185,8 @@ class Supply:
             name + f" in {periods_from(self._solved.first, own)}" * (own != [self._t]) for name, own in periods.items()
         ]
         if named:
-            yield f"There is a tie: {listed(named)} could take part instead, at the same cost."
+            others = ", among others" * (len(named) > 3)
+            yield f"There is a tie: it would cost the same with changes at {', and at '.join(named[:3])}{others}."
         elif self._rivals:
             yield "There is a tie: other shares would cost the same."
 
