@@ -136,7 +136,7 @@ class Study:
     reading: Callable[[Result], Reading] | None = None
     """What a verified result's synopsis says. Without it, the synopsis has only the figures."""
     rechecks: str = "every limit, balance, cost and payment"
-    """What `verify` works out again, as the brief tells its reader."""
+    """What `verify` rechecks, as the brief tells its reader."""
     explainers: tuple[Explainer, ...] = ()
     """What says why, when the user points at an item of a result."""
     own_solver: str = ""

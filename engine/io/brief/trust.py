@@ -17,12 +17,10 @@ _TRUE_TO_LIFE = "Whether the inputs are true to life is not checked."
 
 
 def verdict_of(result: Result) -> tuple[str, Tone]:
+    if not result.solved and result.status == "infeasible":
+        return "Infeasible: no solution can meet all of the case's limits.", "bad"
     if not result.solved:
-        is_infeasible = result.status == "infeasible"
-        return (
-            "Infeasible: no solution can meet all of the case's limits." if is_infeasible else "No solution was found.",
-            "bad",
-        )
+        return "No solution was found.", "bad"
     if not result.verified:
         return "NOT VERIFIED. The result failed the independent check, so this brief gives none of its figures.", "bad"
     verified = f"Verified{caveat(result.problems)}."

@@ -109,6 +109,7 @@ RAIL_TRADING = Study(
     find_conflicts=_find_conflicts,
     solve=_solve,
     verify=_verify,
+    rechecks="every route, limit, price and total, but takes the fixed sites' profits as reported",
     model=_whole_model,
     figures=FIGURES,
     results=RESULTS,
