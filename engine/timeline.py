@@ -110,5 +110,7 @@ def _is_item_by_item(keys: "pd.Series", period: Indexes, periods: int) -> bool:
     """Whether each item has all its periods in turn, as in most tables. A year of them is then quick to lay out."""
     if not len(period) or len(period) % periods or np.any(period.reshape(-1, periods) != np.arange(1, periods + 1)):
         return False
-    changes = np.flatnonzero(keys.array[1:] != keys.array[:-1])
+    # Without pyarrow, pandas holds names as Python's strings, which NumPy compares several times as fast.
+    names = keys.array if getattr(keys.dtype, "storage", "") == "pyarrow" else np.asarray(keys.array)
+    changes = np.flatnonzero(names[1:] != names[:-1])
     return bool(np.all((changes + 1) % periods == 0))

@@ -69,7 +69,8 @@ def _technology_stacks(result: Result, stage: str) -> list[Trace]:
     size: dict[str, float] = {}
     for (table, key), technology in labels.items():
         rows = result.table(table)
-        sums = rows.assign(size=rows["output_mw"].abs()).groupby(rows[key].map(technology))[["cost", "size"]].sum()
+        each_one = rows.assign(size=rows["output_mw"].abs()).groupby(key, sort=False)[["cost", "size"]].sum()
+        sums = each_one.groupby(each_one.index.map(technology)).sum()
         sums = sums[sums["size"] > TINY_MW]
         power = data.values(result, table, stage, key, [*technology], "output_mw")
         for name in map(str, (sums["cost"] / sums["size"]).sort_values(kind="stable").index):
