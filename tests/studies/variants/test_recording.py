@@ -110,12 +110,12 @@ def test_a_recorded_variant_gives_the_edited_case_again(seed):
         (writing("stations", (0, "name", "Yard")), ("remove", "tracks.S1-S2"), "remove tracks.Yard-S2"),
         (writing("stations", (0, "name", "Yard")), ("add", "tracks.S1-S-3"), "add tracks.Yard-S-3"),
         (
-            lambda d: d.rename_column("profiles", "town", "city"),
+            lambda d: d.rename_columns("profiles", {"town": "city"}),
             ("set", "profiles.*.town", 1),
             "set profiles.*.city to 1",
         ),
         (
-            lambda d: d.rename_column("profiles", "town", "city"),
+            lambda d: d.rename_columns("profiles", {"town": "city"}),
             ("set", "spinning_reserve_mw", "town"),
             "set spinning_reserve_mw to city",
         ),
