@@ -44,7 +44,8 @@ class ExplanationPanel(QWidget):
         self.copy.clicked.connect(self._copy)
         self.close_button = _button("Close", "Hide this panel until something else is chosen.")
         self.close_button.clicked.connect(self.hide)
-        self._scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
         self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.question, self.what_if = label("", "muted", wrap=True), QPushButton("What if not?")
         self.what_if.setToolTip("Force the other choice, solve again and compare.")
@@ -132,7 +133,8 @@ class ExplanationPanel(QWidget):
 
 
 def _button(text: str, tip: str) -> QToolButton:
-    button = QToolButton(autoRaise=True, toolTip=tip)
+    button = QToolButton(autoRaise=True)
+    button.setToolTip(tip)
     button.setText(text)
     return button
 
@@ -150,7 +152,10 @@ def _table(breakdown: Breakdown) -> QWidget:
         grid.addWidget(right, place, 1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop)
 
     def rule() -> None:
-        grid.addWidget(QFrame(objectName="rule", minimumHeight=1, maximumHeight=1), grid.rowCount(), 0, 1, 2)
+        line = QFrame()
+        line.setObjectName("rule")
+        line.setFixedHeight(1)
+        grid.addWidget(line, grid.rowCount(), 0, 1, 2)
 
     add(label(breakdown.title, "muted", wrap=True), label(breakdown.unit, "muted"))
     rule()

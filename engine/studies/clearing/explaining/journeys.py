@@ -28,7 +28,9 @@ def explain_train(result: Result, battery: str, period: int) -> Explanation | No
     sold, bought = dt * own("discharge_mw"), dt * own("charge_mw")
     mean = whole.probabilities
     trades = Trades(
-        *(mean @ each for each in (sold, bought, own("energy_mwh"))),
+        mean @ sold,
+        mean @ bought,
+        mean @ own("energy_mwh"),
         whole.paid(price, sold),
         whole.paid(price, bought),
         mean @ own("cost"),

@@ -61,8 +61,8 @@ class Place:
         self._solved, self._bus, self._t, self._stage = solved, bus, t, stage
         self._network = solved.limits.grid.at(t)
         prices = self._now("prices", stage).set_index("bus")
-        self._lmp, row = prices["lmp"], prices.loc[solved.inputs.buses[bus].name]
-        self.price, self.energy, self._loss = (float(row[column]) for column in ("lmp", "energy", "loss"))
+        self._lmp, row = prices["lmp"], prices.loc[[solved.inputs.buses[bus].name]]
+        self.price, self.energy, self._loss = (float(row[column].item()) for column in ("lmp", "energy", "loss"))
         self.limits = sorted(self._full_limits(), key=lambda limit: -abs(limit.adds))
 
     def _now(self, table: str, stage: str | None = None) -> pd.DataFrame:
@@ -94,7 +94,7 @@ class Place:
     def _full_limits(self) -> Iterator[FullLimit]:
         solved, inputs, rows = self._solved, self._solved.inputs, self._binding().to_dict("records")
         lines, interfaces = (
-            {each.name: index for index, each in enumerate(own)} for own in (inputs.lines, inputs.interfaces)
+            {name: index for index, name in enumerate(names_of(own))} for own in (inputs.lines, inputs.interfaces)
         )
         watched = [
             FlowLimit(

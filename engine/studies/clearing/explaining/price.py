@@ -1,6 +1,7 @@
 """Why the price at a bus is what it is."""
 
 from dataclasses import asdict
+from threading import Lock
 
 import numpy as np
 
@@ -21,13 +22,16 @@ _EARLIER = (
     "This report is from an earlier release, with no table of binding limits, so the full lines are read from its "
     "flows."
 )
+_reading = Lock()
+"""So that a question waits for the preparing that is under way, and does not repeat it."""
 
 
 def explain_price(result: Result, bus: str, period: int, stage: str = "") -> Explanation:
-    solved, stage = solved_at(result, period), stage or DAY_AHEAD
-    index, t = solved.limits.grid.index[bus], period - solved.first
-    place = Place(solved, index, t, stage)
-    supply = Supply(solved, index, t, stage, place.price)
+    with _reading:
+        solved, stage = solved_at(result, period), stage or DAY_AHEAD
+        index, t = solved.limits.grid.index[bus], period - solved.first
+        place = Place(solved, index, t, stage)
+        supply = Supply(solved, index, t, stage, place.price)
     release_threads()  # The window asks on a thread of its own.
     when, is_mixed = period_in(inputs_behind(result), period), len(solved.stages) > 1 and stage in (DAY_AHEAD, EXPECTED)
     scenario = f" in scenario {stage}" * (stage not in (DAY_AHEAD, EXPECTED))
@@ -48,7 +52,8 @@ def explain_price(result: Result, bus: str, period: int, stage: str = "") -> Exp
 
 
 def prepare(result: Result) -> None:
-    margin_of(solved_at(result, 0), True)
+    with _reading:
+        margin_of(solved_at(result, 0), True)
 
 
 def _scenarios(solved: Solved, bus: int, t: int, stage: str) -> tuple[Breakdown, int, str]:

@@ -40,8 +40,8 @@ class Supply:
             return response if is_sure else None
 
         self._more, self._less = (sure(found.more, 1), sure(found.less, -1)) if found else (None, None)
-        self.one_more = self._more and self._more.cost / weight
-        self.one_less = self._less and -self._less.cost / weight
+        self.one_more = self._more.cost / weight if self._more else None
+        self.one_less = -self._less.cost / weight if self._less else None
         """What one more MWh would cost, and one less would save. None if it cannot be met, or is not known."""
         self._response, self._sign = (self._more, 1) if self._more else (self._less, -1)
         self.moves: list[Move] = []

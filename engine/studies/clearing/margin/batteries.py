@@ -46,7 +46,7 @@ class Batteries:
         kept = self._column("charge_efficiency") * self._column("discharge_efficiency")
         wear = self._column("charge_cost") + kept * self._column("discharge_cost")
         wastes = (price * (1 - kept) + wear * self._m.probabilities.reshape(-1, 1, 1) < -1e-7).any(axis=0)
-        charges, discharges = charges.any(axis=0), discharges.any(axis=0)
+        charges, discharges = charges.max(axis=0), discharges.max(axis=0)
         may_charge, may_discharge = (self._column(f"min_{way}_mw") == 0 for way in ("charge", "discharge"))
         free = idle & free_decisions & ~(wastes & may_charge & may_discharge)
         self._m.is_whole &= not (idle & ~free & ~charges & ~discharges).any()

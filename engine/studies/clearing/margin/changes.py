@@ -136,8 +136,8 @@ class Changes:
         places = self.place(np.arange(stages).reshape(-1, 1, 1), buses, np.arange(periods))
         self.injections.add(places.ravel(), mw, np.ones(mw.now.shape, bool))
 
-    def place(self, stage: ArrayLike, bus: ArrayLike, period: ArrayLike) -> Array:
-        return np.asarray(np.ravel_multi_index((stage, bus, period), self.shape))  # type: ignore[call-overload]
+    def place(self, stage: Array, bus: Array, period: Array) -> Array:
+        return np.asarray((stage * self.shape[1] + bus) * self.shape[2] + period)
 
     def meet(self, rule: Rule, held: Amount, required: ArrayLike) -> None:
         self.at_least(rule, held.sum(ITEM), required)

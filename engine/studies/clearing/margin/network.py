@@ -70,7 +70,7 @@ def _reached(limits: GridLimits, flows: Array) -> list[_Reached]:
     tighter = copy(limits)
     tighter.limit_mw, tighter.emergency_mw = limits.limit_mw - REACHED, limits.emergency_mw - REACHED
     full = tighter.overloads(np.hstack(list(flows)), np.tile(np.arange(periods), stages))
-    found = [
+    found: list[_Reached] = [
         (full.limit(each), *divmod(int(full.moment[each]), periods), sign, float(excess[each]))
         for sign in (1, -1)
         for excess in [sign * full.flow_mw - full.limit_mw - REACHED]
@@ -82,7 +82,9 @@ def _reached(limits: GridLimits, flows: Array) -> list[_Reached]:
                 (weight * flows[:, line] for line, weight in limits.weights(limit, 0)), np.zeros((stages, periods))
             )
             for sign, end in zip((-1, 1), limits.range(limit), strict=True):
-                found += [(limit, *place, sign, 0.0) for place in np.argwhere(sign * (flow - end) > -REACHED).tolist()]
+                found += [
+                    (limit, stage, t, sign, 0.0) for stage, t in np.argwhere(sign * (flow - end) > -REACHED).tolist()
+                ]
     return found
 
 

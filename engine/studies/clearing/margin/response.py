@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +22,7 @@ _FAR = 1e4
 _DUST = 1e-7
 _NUDGE = 1e-4
 """What is added to a cost to see whether something else would do as well."""
-_OPTIONS = {"presolve": "off", "dual_feasibility_tolerance": 1e-9}
+_OPTIONS: dict[str, Any] = {"presolve": "off", "dual_feasibility_tolerance": 1e-9}
 
 
 @dataclass(frozen=True)

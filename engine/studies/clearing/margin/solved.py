@@ -147,7 +147,7 @@ class Solved:
 def _positions(cells: pd.Series, names: Sequence[str]) -> Array:
     codes, distinct = cells.factorize()
     position = {name: index for index, name in enumerate(names)}
-    return np.array([position.get(name, -1) for name in distinct.tolist()], np.intp)[codes]
+    return np.array([position.get(str(name), -1) for name in distinct.tolist()], np.intp)[codes]
 
 
 def _state_before(inputs: ClearingInputs, tables: dict[str, pd.DataFrame], first: int) -> State:
