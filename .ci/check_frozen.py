@@ -44,6 +44,8 @@ def main(application: Path, scratch: Path) -> None:
     programs = application / "Contents" / "MacOS" if is_bundle else application
     carried = application / "Contents" / "Resources" if is_bundle else application / "_internal"
     samples = carried / "engine" / "bundled" / "sample_cases"
+    for name in ("README.md", "docs/studies/aggregator.md", "docs/images/summary.png"):
+        assert (samples.parent / name).is_file(), f"the manual lacks {name}"
     environment = bare_environment(scratch)
     missing = missing_from(carried / FOLDER)
     assert not missing, f"the application lacks the licence notices of {missing}"

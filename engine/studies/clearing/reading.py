@@ -37,16 +37,18 @@ def reading(result: Result) -> Reading:
     served = dt * float(result.table("demand", stage)["served_mw"].sum())
     easings, untold = CostlyLimits(result, inputs).all()
     legs = legs_of(result, stage, dt)
+    has_unpriced_cap = inputs.settings.emission_cap is not None and "emission_price" not in result.figures
+    cap = "The emission cap is not valued, as each window has its own share of it." * has_unpriced_cap
     return Reading(
         _figures(result, served),
         [_cost(result, inputs, served), _prices(result, inputs, calendar), *_extras(result, inputs), *travels(legs)],
         easings,
-        "No limit of the grid, of reserves or of emissions has a price, so easing one would save nothing.",
+        "No limit of the grid and no reserve requirement has a price, so easing one would save nothing.",
         "the commitment and the routes" if len(legs) else "the commitment",
         list(_earnings(result)),
         [*_penalties(result), *_cautions(result, inputs)],
         [timetable(legs, calendar)],
-        untold=untold_ratings([battery.name for battery in untold]),
+        untold=f"{untold_ratings([battery.name for battery in untold])} {cap}".strip(),
     )
 
 

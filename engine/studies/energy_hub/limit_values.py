@@ -31,10 +31,12 @@ def limit_values(inputs: HubInputs, result: Result, model: HubModel, x: Vector, 
     limit_mw = inputs.hub[0].transformer_mw
 
     def program_with(eased: Any) -> Program:
-        rows = [eased if row.row == eased.row else row for row in getattr(inputs, eased.sheet)]
+        sheets: dict[str, Any] = {
+            eased.sheet: [eased if row.row == eased.row else row for row in getattr(inputs, eased.sheet)]
+        }
         reach = eased.transformer_mw if isinstance(eased, Hub) else limit_mw
         steps = [[_widened(step, limit_mw, reach) for step in choices] for choices in model.choices]
-        return HubModel(replace(inputs, **{eased.sheet: rows}), steps, clock).program
+        return HubModel(replace(inputs, **sheets), steps, clock).program
 
     with suppress(Stopped):
         if inputs.periods <= MOST_PERIODS:

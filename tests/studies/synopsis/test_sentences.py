@@ -114,9 +114,9 @@ def test_a_gap_is_wide_against_the_cost_and_not_against_a_large_constant():
 
 
 def test_a_rolled_run_and_a_part_of_one_say_so():
-    case = tiny_case([50, 50, 500], {"step_h": 1}, units=CHEAP_AND_DEAR)
+    case = tiny_case([50, 50, 500], {"step_h": 1, "emission_cap": 9}, units=CHEAP_AND_DEAR)
     result = engine.solve(case)
-    assert result.figures[PERIODS_LEFT] == 1
+    assert result.figures[PERIODS_LEFT] == 1 and "emission cap is not valued" in told(result, "limits")
     assert "covers only the first 2 of 3 periods" in told(result) and "solved in 2 windows" in told(result)
 
 
