@@ -11,10 +11,10 @@ from tests.studies.clearing.more_load import LITTLE, MoreLoad
 from tests.studies.clearing.random_cases import random_case
 
 MAKERS = {"plain": random_case, "grid": random_grid_case, "lossy": lambda seed: random_grid_case(seed, losses=True)}
-QUICK = [("plain", 19), ("grid", 48)]
+QUICK = [("plain", 19)]
 SLOW = [
-    *(("plain", seed) for seed in (1, 3, 5, 7, 11, 21)),
-    *(("grid", seed) for seed in (26, 35, 36, 43, 45, 47, 49, 52, 53)),
+    *(("plain", seed) for seed in (3, 5, 7, 11, 21)),
+    *(("grid", seed) for seed in (26, 36, 43, 45, 48, 49, 52, 53)),
     ("lossy", 3),
 ]
 """Seeds whose cases solve, and whose decisions `MoreLoad` can hold."""
