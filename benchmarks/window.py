@@ -32,6 +32,10 @@ RAIL = ROOT / "tests" / "checks" / "rail118.xlsx"
 _START = """
 import os, sys
 from pathlib import Path
+if sys.argv[1:]:
+    import gui  # It sets how Qt is loaded.
+else:
+    os.environ.pop("PYSIDE6_OPTION_LAZY", None)
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMainWindow
 application = QApplication([])

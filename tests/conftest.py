@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+import gui  # noqa: F401 - it sets how Qt is loaded
 from tests.windows import children_die_unheard, locks  # noqa: F401 - fixtures
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
