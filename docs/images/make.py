@@ -16,7 +16,7 @@ from engine.case.problems import Place
 from engine.resources import samples
 from gui.common import theme
 from gui.shell.app import launch
-from gui.shell.navigator import RESULTS
+from gui.shell.navigator import MAP, RESULTS
 from gui.shell.window import MainWindow
 
 HERE = Path(__file__).parent
@@ -63,7 +63,10 @@ class Tour:
         window.files.open(samples()[0])
         for page in window.workspace.navigator.entries:
             window.workspace.show_page(page)
-            self.shoot(page.replace("(", "case_").rstrip(")"), for_docs="light" * (page in ("profiles", "variants")))
+            if page == MAP:
+                window.document.revisited.emit(Place("units", 0))  # As after an undo, which chooses the item.
+            name = page.replace("(", "case_").rstrip(")")
+            self.shoot(name, for_docs="light" * (page in ("profiles", "variants", MAP)))
         self.enter("units", 1, "max_mw", "lots")
         self.enter("units", 0, "bus", "B9")
         self.shoot("problems")

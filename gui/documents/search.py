@@ -10,6 +10,7 @@ from engine.case.case import Case, Cell, name_of
 from engine.case.fields import PROFILES, SETTINGS, Field, Kind, Table
 from engine.case.problems import CaseError
 from engine.case.references import names_in
+from engine.case.variants import VARIANTS
 from engine.studies.study import Study
 from gui.common.text import written
 from gui.common.typed import cell_of, cells_of, takes_numbers
@@ -63,6 +64,11 @@ Hit = tuple[str, int | None, str]
 """A sheet, a row and a column, as in a Place. No row means a profile's header."""
 
 
+def tables_of(study: Study) -> tuple[Table, ...]:
+    """All that a search of the whole case covers."""
+    return (*study.tables, VARIANTS)
+
+
 def hits(case: Case, study: Study, search: Search, scopes: Iterable[Scope]) -> list[Hit]:
     """Every match, table by table and row by row."""
     return [hit for scope in scopes for hit in _hits(case, study, search, scope)] if search.text else []
@@ -97,10 +103,9 @@ def replace(draft: Draft, study: Study, search: Search, found: Sequence[Hit], by
     if any(not new or new == "period" or after.count(new) > 1 for new in headers.values()):
         raise CaseError("That would leave a profile with no name of its own. Replace it by something else.")
     draft.rename_columns(PROFILES.name, headers)
-    profiles = {*after} - {"period"}
+    profiles, tables = {*after} - {"period"}, {table.name: table for table in tables_of(study)}
     for name, column in sorted(groups, key=lambda group: group[1] != "name"):
-        rows, table = groups[name, column], study.table(name)
-        assert table is not None
+        rows, table = groups[name, column], tables[name]
         field = (
             next(each for each in study.settings if each.name == column) if table is SETTINGS else table.field(column)
         )

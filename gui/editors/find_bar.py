@@ -17,7 +17,7 @@ from gui.common.layouts import row
 from gui.common.text import label
 from gui.documents.document import Document
 from gui.documents.edits import columns_of
-from gui.documents.search import Hit, Scope, Search, hits, replace
+from gui.documents.search import Hit, Scope, Search, hits, replace, tables_of
 from gui.editors.page import EditorPage
 
 THIS_TABLE, WHOLE_CASE = "In this table", "In the whole case"
@@ -34,8 +34,10 @@ class FindBar(QWidget):
         self._document, self._page = document, page
         self._header: Hit | None = None
         """The last match, if it is a profile's name. The cursor cannot stand there, so it is in the cell below."""
-        self.text, self.by = QLineEdit(accessibleName="Find"), QLineEdit(accessibleName="Replace with")
-        self.scope = QComboBox(accessibleName="Where to look")
+        self.text, self.by = QLineEdit(), QLineEdit()
+        self.scope = QComboBox()
+        for box, name in ((self.text, "Find"), (self.by, "Replace with"), (self.scope, "Where to look")):
+            box.setAccessibleName(name)
         self.scope.addItems([THIS_TABLE, WHOLE_CASE])
         self.match_case, self.whole_cell = QCheckBox("Match case"), QCheckBox("Whole cell")
         self.count = label("", "muted")
@@ -52,7 +54,8 @@ class FindBar(QWidget):
             ("Replace all", self.replace_all),
             ("Close", self.dismiss),
         ):
-            self.buttons[text] = QPushButton(text, focusPolicy=Qt.FocusPolicy.TabFocus)
+            self.buttons[text] = QPushButton(text)
+            self.buttons[text].setFocusPolicy(Qt.FocusPolicy.TabFocus)
             self.buttons[text].clicked.connect(lambda _=False, run=run: run())
         onwards, back, one, every, close = self.buttons.values()
         grid = QGridLayout(self)
@@ -150,7 +153,7 @@ class FindBar(QWidget):
         if (page := self._page()) and self.scope.currentText() == THIS_TABLE:
             return [page.scope()]
         self.scope.setCurrentText(WHOLE_CASE)
-        return [Scope(table) for table in self._document.study.tables]
+        return [Scope(table) for table in tables_of(self._document.study)]
 
     def _finder(self) -> Callable[[], list[Hit]]:
         return partial(hits, self._document.case, self._document.study, self._search(), self._scopes())

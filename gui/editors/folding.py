@@ -54,7 +54,7 @@ class Folding(QObject):
         self.action.setText(f"Show {count} unused column{'s' * (count > 1)}" if count else "Hide unused columns")
         names = (self._model.columns[column] for column in sorted(self.folded))
         self.action.setToolTip(f"<qt>{listed(names, 40)}</qt>" if count else "Fold away the columns that hold nothing")
-        self.action.setVisible(bool(count or self._unused()))
+        self.action.setVisible(bool(count or (self._model.sheet.rows and self._unused())))
 
     def _follow(self) -> None:
         now = self._model.sheet, self._model.checker.marks(self._model.table.name)

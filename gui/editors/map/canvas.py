@@ -90,7 +90,8 @@ class BuildCanvas(MapCanvas):
     def bring_into_view(self, entry: Entry) -> None:
         point = self.plan.point_of(entry) if self.plan else None
         if point is not None and not self.box.viewRect().contains(point.real, point.imag):
-            self._pan(point - complex(*self.box.viewRect().center().toTuple()))  # type: ignore[misc]
+            centre = self.box.viewRect().center()
+            self._pan(point - complex(centre.x(), centre.y()))
 
     def item_at(self, point: complex) -> Entry | None:
         if not (plan := self.plan):
@@ -199,10 +200,8 @@ class BuildCanvas(MapCanvas):
         if part.shape == "equipment":
             return self._host_at(part, point)
         place = self._place_at(point) if part.ends else None
-        return self.plan.sketch.host_for(part, place) if place and self.plan.points[place] in self._nodes() else None
-
-    def _nodes(self) -> list[complex]:
-        return self.plan.geometry.nodes.tolist() if self.plan else []
+        stands_apart = place in self.plan.sketch.stations and place in self.plan.own_points
+        return self.plan.sketch.host_for(part, place) if place and not stands_apart else None
 
     def _finish(self, press: _Press, point: complex) -> None:
         assert self.plan

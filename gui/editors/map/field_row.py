@@ -23,7 +23,8 @@ class FieldRow(QWidget):
         super().__init__()
         self.field = field
         self.help = [f"{column}:", *(help_of(field) if field else ["A column of your own, which has no effect."])]
-        self.line = QLineEdit(accessibleName=column)
+        self.line = QLineEdit()
+        self.line.setAccessibleName(column)
         self.box: QComboBox | None = None
         if field and (field.refers_to or field.choices or field.kind is Kind.FLAG):
             self.box = QComboBox(editable=True, maxVisibleItems=16, insertPolicy=QComboBox.InsertPolicy.NoInsert)
@@ -36,7 +37,9 @@ class FieldRow(QWidget):
         self.editor.installEventFilter(self)
         self.editor.setMinimumWidth(60)
         self.line.editingFinished.connect(self.finish)
-        self.profile = QToolButton(objectName="link", focusPolicy=Qt.FocusPolicy.NoFocus)
+        self.profile = QToolButton()
+        self.profile.setObjectName("link")
+        self.profile.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.fault = label(wrap=True)
         name, unit = label(column + " *" * bool(field and field.required)), label(field.unit if field else "", "muted")
         name.setToolTip(tooltip(*self.help))

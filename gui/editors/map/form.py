@@ -3,7 +3,7 @@
 from functools import partial
 from itertools import pairwise
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from engine.case.case import Sheet, name_of
@@ -34,7 +34,9 @@ class ItemForm(QWidget):
         self._document, self._checker, self._table = document, checker, table
         self.rows: dict[str, FieldRow] = {}
         self._sheet, self._row, self._usual = Sheet(), 0, set[str]()
-        self.more = QToolButton(objectName="link", checkable=True, focusPolicy=Qt.FocusPolicy.TabFocus)
+        self.more = QToolButton()
+        self.more.setObjectName("link")
+        self.more.setCheckable(True)
         self.more.toggled.connect(self._fill)
         self._layout = stack(self.more, gap=4)
         self.setLayout(self._layout)
@@ -99,7 +101,7 @@ class ItemForm(QWidget):
         order = {field.name: index for index, field in enumerate(self._table.fields)}
         self.rows = dict(sorted(self.rows.items(), key=lambda item: order.get(item[0], len(order))))
         self._layout.insertWidget(list(self.rows).index(column), row)
-        chain = [*(each.editor for each in self.rows.values()), self.more]
+        chain = [*(widget for each in self.rows.values() for widget in (each.editor, each.profile)), self.more]
         for first, second in pairwise(chain):
             self.setTabOrder(first, second)
         row.entered.connect(partial(self._enter, column))

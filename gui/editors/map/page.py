@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QCompleter, QLineEdit, QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from engine.case.problems import CaseError, Place, listed
 from engine.studies.sketch.parts import Part, parts_of
@@ -18,6 +18,7 @@ from gui.documents import building
 from gui.documents.checker import Checker
 from gui.documents.document import Document
 from gui.documents.edits import Draft
+from gui.editors.map.finder import Finder
 from gui.editors.map.panel import ItemPanel
 from gui.editors.map.view import SketchView
 
@@ -45,7 +46,7 @@ class MapPage(QWidget):
         self.map.insertActions(self.map.actions()[0], list(self.commands.values()))
         self.panel = ItemPanel(document, checker, self._parts, [self.commands["delete"], self.commands["table"]])
         self.tools: dict[str, QAction] = {}
-        self.search = QLineEdit(placeholderText="Go to an item", objectName="search")
+        self.search = Finder(lambda: self.sketch)
         body = QSplitter(childrenCollapsible=False, handleWidth=12)
         body.addWidget(self.map)
         body.addWidget(self.panel)
@@ -56,6 +57,7 @@ class MapPage(QWidget):
             source.chosen.connect(self.choose)
             source.added.connect(self.add)
         self.panel.chosen.connect(self._turn_to)
+        self.search.found.connect(self._turn_to)
         canvas.moved.connect(self.move_item)
         canvas.dropped.connect(self.attach)
         canvas.missed.connect(lambda: document.noted.emit(self._instruction(canvas.tool)))
@@ -81,14 +83,6 @@ class MapPage(QWidget):
             layout.addWidget(button(group.addAction(tool)))
         layout.addStretch()
         layout.addWidget(self.search)
-        self._titles = QStringListModel(self)
-        completer = QCompleter(self._titles, self, filterMode=Qt.MatchFlag.MatchContains)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        completer.activated.connect(self._find)
-        self.search.setCompleter(completer)
-        self.search.setMaximumWidth(150)
-        self.search.textEdited.connect(self._list_titles)
-        self.search.returnPressed.connect(lambda: self._find(self.search.text()))
         return bar
 
     def use(self, part: Part | None) -> None:
@@ -217,19 +211,8 @@ class MapPage(QWidget):
         if self.chosen:
             self.table_wanted.emit(Place(*self.chosen))
 
-    def _turn_to(self, entry: Entry) -> None:
-        self.go_to(Place(*entry))
-
-    def _list_titles(self) -> None:
-        if (titles := list(map(self.sketch.title, self.sketch.part))) != self._titles.stringList():
-            self._titles.setStringList(titles)
-
-    def _find(self, text: str) -> None:
-        """By its title, or else its name, or else part of its title."""
-        sketch, text = self.sketch, text.strip().casefold()
-        titles = {entry: sketch.title(entry).casefold() for entry in sketch.part}
-        found = [entry for entry, title in titles.items() if text in title]
-        if text and found:
-            self._turn_to(min(found, key=lambda each: text not in (titles[each], sketch.name[each].casefold())))
-        elif text:
+    def _turn_to(self, entry: Entry | None) -> None:
+        if entry:
+            self.go_to(Place(*entry))
+        else:
             self._document.noted.emit("Nothing on the map has that name.")

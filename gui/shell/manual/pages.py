@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 
 from engine.resources import manual, manual_pages
 
-_FIRST = ("README", "tutorial", "window", "summary")
+_FIRST = ("README", "tutorial", "window", "editing", "summary")
 _MOST_HITS = 40
 _AROUND = 45
 

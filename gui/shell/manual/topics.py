@@ -11,7 +11,7 @@ from gui.shell.navigator import MAP, RESULTS
 from gui.shell.workspace import Workspace
 
 START = "tutorial.md"
-PAGES = {MAP: "window.md#editing", RESULTS: "window.md#results"}
+PAGES = {MAP: "editing.md#build-on-the-map", RESULTS: "window.md#results", "variants": "variants.md"}
 TABS = {
     "(summary)": "summary.md",
     "(long run)": "year.md#reading-the-result",
@@ -27,6 +27,9 @@ ANALYSES = {
     "typical_days": "quicker-years.md#typical-days",
 }
 DIALOGS = {
+    "ProfileDialog": "editing.md#give-the-case-more-periods",
+    "VariantDialog": "variants.md#make-a-variant-in-the-window",
+    "KeptRunsDialog": "window.md#kept-runs",
     "SweepDialog": "many-solves.md#sweeps",
     "CompareDialog": "many-solves.md#comparing-runs",
     "SeriesDialog": "series.md",

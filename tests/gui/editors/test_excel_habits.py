@@ -5,7 +5,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from engine.case.case import Case
+from engine.case.case import Case, Sheet
 from gui.editors.find_bar import WHOLE_CASE
 from gui.editors.folding import EVERY, IN_VIEW
 from tests.gui.driving import CTRL, at, checked, column, filled, paste, press, small_case, type_text
@@ -130,6 +130,7 @@ def test_scaling_is_one_step(window, user, operation, amount, expected):
     assert window.document.case == small_case()
 
 
+@pytest.mark.slow
 def test_scaling_takes_defaults_leaves_profiles_and_refuses_nonsense(window, user):
     def answer(dialog):
         for operation, amount, fault in (
@@ -201,6 +202,7 @@ def test_replace_takes_one_match_and_a_number_only_as_a_whole(window):
     ]
 
 
+@pytest.mark.slow
 def test_replacing_in_a_table_keeps_to_its_filter_and_references_follow(window):
     at(window, "units").search.setText("G2")
     search(window, "North", "East").replace_all()
@@ -232,6 +234,18 @@ def test_replacing_in_the_whole_case_is_one_step_and_applies_once(window, user):
     user.answers = ["OK"]
     search(window, "A load", "B load").replace_all()
     assert "no name of its own" in user.read[0] and window.document.history.count() == 1
+
+
+@pytest.mark.slow
+def test_the_variants_are_searched_too(window):
+    case = small_case()
+    case.sheets["variants"] = Sheet.of([{"variant": "v", "change": "set", "target": "units.G2.max_mw", "value": 5}])
+    window.document.load(case)
+    at(window, "variants")
+    search(window, "G2", "Oil", everywhere=True)
+    assert visits(window, 2) == [("variants", 0, "target"), ("units", 2, "name")]
+    window.workspace.find_bar.replace_all()
+    assert (column(window, "units", "name")[2], column(window, "variants", "target")) == ("Oil", ["units.Oil.max_mw"])
 
 
 def test_a_rename_reaches_track_outages_and_names_in_another_letter_case(window, user):

@@ -3,7 +3,10 @@ from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtTest import QTest
 
 from engine.case.case import Case
+from engine.case.parsing import parse
+from engine.io.opening import read_case
 from engine.studies import STUDIES
+from gui.charts.map_geometry import Geometry
 from gui.editors.map.page import ALL, ALONE
 from gui.shell.navigator import MAP
 from tests.gui.driving import CTRL, at, checked, column, press, small_case, type_into, type_text
@@ -28,6 +31,7 @@ def assert_still(before, after):
     assert all((after[title] - spot).manhattanLength() <= 2 for title, spot in before.items()), (before, after)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", [name for name, study in STUDIES.items() if study.network_map])
 def test_one_of_everything_is_built_from_an_empty_case_with_no_error(windows, qtbot, study):
     window = windows()
@@ -72,6 +76,7 @@ def test_items_with_no_coordinates_stay_put_through_every_edit(window):
     assert_still(before | {"Bus B1": map.spot((0.05, 0.9))}, map.spots())
 
 
+@pytest.mark.slow
 def test_the_map_stays_put_as_the_problems_come_and_go(window, map, qtbot):
     checked(qtbot, window)
     map.drag("Bus A", (0.3, 0.3))
@@ -83,6 +88,7 @@ def test_the_map_stays_put_as_the_problems_come_and_go(window, map, qtbot):
     assert_still(before, map.spots())
 
 
+@pytest.mark.slow
 def test_a_large_network_is_laid_out_on_another_thread_and_an_item_is_found_by_name(window, qtbot):
     window.document.load(ring(160))
     map = Builder(window)
@@ -211,6 +217,20 @@ def test_another_case_is_opened_while_a_field_is_being_typed_in(window, map):
     assert window.document.case == ring(3)
 
 
+@pytest.mark.slow
+def test_what_was_built_is_saved_and_the_results_map_draws_it_in_the_same_places(window, map, user, tmp_path):
+    map.drag("Station S1", (0.4, 0.15))
+    user.files = [tmp_path / "built.xlsx"]
+    window.menus.save.trigger()
+    study = window.document.study
+    drawn = Geometry(study.network_map(parse(read_case(tmp_path / "built.xlsx"), study.inputs)[0], None, ""))
+    assert [*drawn.nodes, *drawn.stations.values()] == list(map.canvas.plan.points.values())
+    assert drawn.feeders.tolist() == [[drawn.stations["S1"], drawn.nodes[0]]]
+    map.page.map.export(tmp_path / "map.svg")
+    assert ">S1<" in (tmp_path / "map.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
 def test_outages_are_marked(window, qtbot):
     case = small_case()
     outages = [{"kind": "line", "name": "AB"}, {"kind": "track", "name": "S1-S2"}, {"kind": "unit", "name": "G1"}]
@@ -221,6 +241,7 @@ def test_outages_are_marked(window, qtbot):
     assert {badge.text for badge, _ in map.canvas.plan.geometry.badges(0)} == {"outage", "track outage", "G1 outage"}
 
 
+@pytest.mark.slow
 def test_a_profile_is_made_from_a_shape_or_from_values_that_fit(window, map, user):
     def too_many(dialog):
         dialog.values.setPlainText("1 2 3")
