@@ -5,7 +5,7 @@ The solver runs in this process, so a solve can be stopped at any iteration and 
 
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from pyomo.core import Var
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from engine.solving.clock import Clock, Stopped
-from engine.solving.program import Vector
+from engine.solving.program import Indexes, Mask, Vector
 
 # Whatever its print_level, the solver logs to standard error unless this is set when it loads.
 os.environ.setdefault("RUST_LOG", "off")
@@ -23,6 +23,8 @@ os.environ.setdefault("RUST_LOG", "off")
 import pounce
 
 _SOLVED, _ACCEPTABLE = 0, 1
+_NEAR = 0.05
+"""A row with less room than this, in its own unit, is likely to bind in a similar solution."""
 _OPTIONS = {
     "print_level": 0,
     "tol": 1e-8,
@@ -50,13 +52,32 @@ class Point:
 
 
 class _Evaluator:
-    """The callbacks that the solver asks for."""
+    """The callbacks that the solver asks for, over some of the rows."""
 
-    def __init__(self, compiled: Any, clock: Clock) -> None:
+    def __init__(self, compiled: Any, rows: Mask, clock: Clock) -> None:
         self.objective, self.gradient = compiled.objective, compiled.gradient
-        self.constraints, self.jacobian, self.hessian = compiled.constraints, compiled.jacobian, compiled.hessian
-        self.jacobianstructure, self.hessianstructure = compiled.jacobian_structure, compiled.hessian_structure
-        self._clock = clock
+        self.hessianstructure = compiled.hessian_structure
+        self._compiled, self._rows, self._clock = compiled, rows, clock
+        row, column = (np.asarray(each, dtype=np.intp) for each in compiled.jacobian_structure())
+        self._entries = rows[row]
+        self._structure = (np.cumsum(rows) - 1)[row[self._entries]], column[self._entries]
+
+    def by_row(self, values: Vector) -> Vector:
+        spread = np.zeros(len(self._rows))
+        spread[self._rows] = values
+        return spread
+
+    def constraints(self, x: Vector) -> Vector:
+        return np.asarray(self._compiled.constraints(x))[self._rows]
+
+    def jacobianstructure(self) -> tuple[Indexes, Indexes]:
+        return self._structure
+
+    def jacobian(self, x: Vector) -> Vector:
+        return np.asarray(self._compiled.jacobian(x))[self._entries]
+
+    def hessian(self, x: Vector, multipliers: Vector, objective_weight: float) -> Any:
+        return self._compiled.hessian(x, self.by_row(multipliers), objective_weight)
 
     def intermediate(self, *state: object, **named: object) -> bool:
         return not self._clock.expired()
@@ -75,6 +96,7 @@ class NonlinearProgram:
         unused = [variable for variable in model.component_data_objects(Var) if id(variable) not in self._column]
         self._column |= {id(variable): index for index, variable in enumerate(unused, len(self._column))}
         self._row = {id(constraint): index for index, constraint in enumerate(written.constraints)}
+        self._watched = np.zeros(self._compiled.m, dtype=bool)
         self._model = model  # The ids above hold only while the model lives.
         variables = [*written.variables, *unused]
         self.lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in variables], float)
@@ -89,18 +111,37 @@ class NonlinearProgram:
 
     def solve(self, lower: Vector, upper: Vector, start: Vector, clock: Clock, **options: float | str) -> Point:
         """Raises Stopped if the clock runs out first. `options` are Ipopt's."""
+        return self._solve(lower, upper, start, np.ones(self._compiled.m, dtype=bool), clock, options)
+
+    def solve_near(self, lower: Vector, upper: Vector, near: Point, clock: Clock, **options: float | str) -> Point:
+        """The same from a similar solution. Rows that have room there are left out until a solution breaks them."""
+        self._watched |= self._room(near.x) < _NEAR
+        while True:
+            point = self._solve(lower, upper, near.x, self._watched, clock, options)
+            room = self._room(point.x)
+            if not point.converged or (room[~self._watched] >= 0).all():
+                return point
+            self._watched |= room < _NEAR
+
+    def _room(self, x: Vector) -> Vector:
+        """How far inside its bounds each row is."""
+        compiled = self._compiled
+        activity = np.asarray(compiled.constraints(x[: compiled.n]))
+        return np.minimum(activity - compiled.g_l, compiled.g_u - activity)
+
+    def _solve(
+        self, lower: Vector, upper: Vector, start: Vector, rows: Mask, clock: Clock, options: Mapping[str, float | str]
+    ) -> Point:
         compiled, used = self._compiled, slice(self._compiled.n)
-        x = np.clip(start, lower, upper)
-        problem = pounce.Problem(
-            compiled.n, compiled.m, _Evaluator(compiled, clock), lower[used], upper[used], compiled.g_l, compiled.g_u
-        )
-        for name, value in (_OPTIONS | options).items():
+        x, evaluator = np.clip(start, lower, upper), _Evaluator(compiled, rows, clock)
+        sides = (np.asarray(side)[rows] for side in (compiled.g_l, compiled.g_u))
+        problem = pounce.Problem(compiled.n, int(rows.sum()), evaluator, lower[used], upper[used], *sides)
+        for name, value in {**_OPTIONS, **options}.items():
             problem.add_option(name, value)
         x[used], info = problem.solve(x[used])
         converged = info["status"] in (_SOLVED, _ACCEPTABLE)
         if not converged and clock.expired():
             raise Stopped
-        activity = np.asarray(compiled.constraints(x[used]))
-        violations = np.maximum(np.maximum(compiled.g_l - activity, activity - compiled.g_u), 0)
+        duals, violations = -evaluator.by_row(info["mult_g"]), np.maximum(-self._room(x), 0)
         at_bounds = (np.pad(info[name], (0, len(x) - compiled.n)) for name in ("mult_x_L", "mult_x_U"))
-        return Point(converged, x, float(info["obj_val"]), -np.asarray(info["mult_g"]), violations, *at_bounds)
+        return Point(converged, x, float(info["obj_val"]), duals, violations, *at_bounds)

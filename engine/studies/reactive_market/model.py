@@ -164,7 +164,10 @@ class AcModel:
     def solve(
         self, lower: Array, upper: Array, clock: Clock, start: Operation | None = None, **options: float | str
     ) -> Operation:
-        point = self.program.solve(lower, upper, start.point.x if start else self.program.start, clock, **options)
+        if start:
+            point = self.program.solve_near(lower, upper, start.point, clock, **options)
+        else:
+            point = self.program.solve(lower, upper, self.program.start, clock, **options)
         x, base = point.x, self.period.base_mva
         voltage, angle = np.zeros((2, len(self.period.buses)))
         voltage[self._live], angle[self._live] = x[self._v], x[self._angle]
