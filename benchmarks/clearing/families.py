@@ -10,8 +10,6 @@ from benchmarks.measure import ROOT
 from engine.case.case import Case
 from engine.uncertainty.scenarios import reduce_scenarios, sample_factors
 
-HELD_OUT = 100
-"""Draws from this number on are for measuring. Never tune on them; if one has been studied, raise the number."""
 _SAMPLED = 32
 
 

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+HELD_OUT = 100
+"""Draws from this number on are for measuring. Never tune on them; if one has been studied, raise the number."""
+
 
 @dataclass(frozen=True)
 class Suite:
     about: str
     cases: tuple[str, ...]
-    """Paths whose first part names a source: checks, pglib or data."""
+    """Paths whose first part names a source: checks, pglib or data. Or drawn/FAMILY/NUMBER."""
     peer: str | None = None
     gap: float = 0.001
     early: bool = False
@@ -37,6 +40,13 @@ _UNTUNED_DAYS = (
 )
 """Keep these out of any tuning, or replace them."""
 
+_RAIL = ("six_bus_train", "six_bus_train_cap", "six_bus_train_cap_shift", "rail118")
+
+
+def _drawn(families: tuple[str, ...], first: int, count: int) -> tuple[str, ...]:
+    return tuple(f"drawn/{family}/{draw}" for family in families for draw in range(first, first + count))
+
+
 SUITES = {
     "egret": Suite("PGLib-UC days against Egret", tuple(f"pglib/{day}.json" for day in _UC_DAYS), "egret"),
     "untuned": Suite("other such days against Egret", tuple(f"pglib/{day}.json" for day in _UNTUNED_DAYS), "egret"),
@@ -46,6 +56,11 @@ SUITES = {
         (*(f"checks/six_bus_{name}.xlsx" for name in _SIX_BUS), "checks/rail118.xlsx"),
         "plain",
         early=True,
+    ),
+    "tuning": Suite("drawn rail cases to tune on", _drawn((*_RAIL, "varied"), 0, 2), "plain"),
+    "rail": Suite("rail cases with other scenarios, kept out of tuning", _drawn(_RAIL, HELD_OUT, 2), "plain"),
+    "varied": Suite(
+        "other loads, stations, fleets and caps, kept out of tuning", _drawn(("varied",), HELD_OUT, 4), "plain"
     ),
     "scenarios": Suite(
         "10 scenarios against 100",
