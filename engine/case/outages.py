@@ -1,8 +1,10 @@
 """When each piece of equipment is out: the outages sheet laid along the periods."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -65,19 +67,15 @@ class Outages:
         """The period that a number or a time stamp means, from 0. It may lie outside the horizon. Raises BadValue."""
         if when.lstrip("-").isdigit():
             return int(when) - self.first_number
-        if when in self._labels:
-            return self._labels.index(when)
+        if when in self._by_label:
+            return self._by_label[when]
         if (moment := _moment(when)) is None:
             raise BadValue(f"'{when}' is not a period. Enter a period's number, or a time such as 2025-06-17 14:00.")
-        starts = self._starts
-        if not starts or None in starts:
+        earliest = self._earliest_from
+        if not earliest:
             raise BadValue(f"'{when}' is a time, but the profiles sheet has no time stamps. Enter a period's number.")
         step = timedelta(hours=self._inputs.settings.period_hours)
-        begun = [index for index, start in enumerate(starts) if start and start <= moment]
-        if not begun:
-            return -1
-        latest = starts[begun[-1]]
-        return begun[-1] + bool(latest and begun[-1] == len(starts) - 1 and moment >= latest + step)
+        return bisect_right(earliest, moment) - 1 + (moment >= earliest[-1] + step)
 
     @cached_property
     def first_number(self) -> int:
@@ -88,8 +86,17 @@ class Outages:
         return 1
 
     @cached_property
-    def _starts(self) -> list[datetime | None]:
-        return [_moment(label) for label in self._labels]
+    def _earliest_from(self) -> list[datetime]:
+        """For each period, the earliest start from it on, which is in order even where the clocks go back.
+
+        It is empty unless every period has a time stamp.
+        """
+        starts = [start for label in reversed(self._labels) if (start := _moment(label))]
+        return list(accumulate(starts, min))[::-1] if len(starts) == len(self._labels) else []
+
+    @cached_property
+    def _by_label(self) -> dict[str, int]:
+        return {label: index for index, label in reversed(list(enumerate(self._labels)))}
 
     @cached_property
     def _labels(self) -> list[str]:

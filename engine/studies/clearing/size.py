@@ -8,18 +8,12 @@ from engine.studies.clearing.inputs import ClearingInputs
 
 _BYTES_A_ROW = 1_000
 """The least that one of the grid's limits takes to be stated."""
-_LOSS_COLUMNS = 50
-"""About how many pieces a line's loss is cut into."""
-_LOSS_COLUMNS = 60
-"""About how many pieces a line's losses have, for both ways together."""
 _BYTES_A_VARIABLE = 3_500
 """Building alone takes about 2,000, and the solvers' copies most of that again."""
 _CHP_COLUMNS = 20
 """The fewest pieces that the two squares in a CHP unit's cost are likely to be cut into."""
 _LOSS_COLUMNS = 60
 """About how many pieces a line's losses have, for both ways together."""
-_BYTES_A_VARIABLE = 3_500
-"""Building alone takes about 2,000, and the solvers' copies most of that again."""
 
 
 def _scenario_count(inputs: ClearingInputs) -> int:
@@ -46,9 +40,6 @@ def variable_count(inputs: ClearingInputs, direct: bool = False) -> float:
     in_dispatch += _LOSS_COLUMNS * settings.losses * sum(bool(line.resistance_pu) for line in inputs.lines)
     in_dispatch += len(inputs.lines) * (settings.overload_price is not None)
     in_dispatch += len({item.bus for items in (inputs.units, inputs.renewables, inputs.loads) for item in items})
-
-    in_dispatch += len(inputs.lines) * (settings.overload_price is not None)
-    in_dispatch += _LOSS_COLUMNS * sum(settings.losses and line.resistance_pu > 0 for line in inputs.lines)
 
     trains = [battery for battery in inputs.batteries if battery.bus is None]
     sites, arcs = len(inputs.batteries) - len(trains), 0.0

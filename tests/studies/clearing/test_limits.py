@@ -13,7 +13,7 @@ from engine.solving.clock import Clock
 from engine.solving.infeasibility.diagnosis import explain
 from engine.solving.milp.fallback import plain_schedule
 from engine.solving.milp.outcome import MipResult
-from engine.studies.clearing import method
+from engine.studies.clearing import built, method
 from engine.studies.clearing.model import ClearingModel
 from engine.studies.clearing.scenarios import scenarios_of
 from engine.studies.clearing.size import variable_count
@@ -44,7 +44,7 @@ def slow_to_build(monkeypatch):
     def build(inputs, scenarios, clock, direct, **options):
         return ClearingModel(inputs, scenarios, clock if direct else Clock(deadline=0), direct=direct, **options)
 
-    monkeypatch.setattr(method, "ClearingModel", build)
+    monkeypatch.setattr(built, "ClearingModel", build)
     monkeypatch.setattr(method, "_SAFE_SECONDS_A_VARIABLE", math.inf)
     monkeypatch.setattr(method, "variable_count", lambda inputs, direct=False, **options: 1 if direct else 3)
 
@@ -84,7 +84,7 @@ def test_a_search_that_finds_nothing_in_time_leaves_the_plain_schedule(monkeypat
             time.sleep(0.01)
         return MipResult(None, 1000.0)
 
-    monkeypatch.setattr(method, "search_scenarios", fruitless)
+    monkeypatch.setattr(built, "search_scenarios", fruitless)
     units = [unit("Cheap", 10), unit("Spare", 20, no_load_cost=7)]
     result = engine.solve(tiny_case([50, 60], {"time_limit_s": 1}, units=units))
     assert (result.status, result.verified, result.bound) == ("feasible", True, 1000)
@@ -122,7 +122,7 @@ def test_a_large_case_is_explained_by_its_relaxation(monkeypatch):
 
 def test_a_case_too_large_is_refused_before_it_is_built(checks, monkeypatch):
     monkeypatch.setattr("engine.solving.size.memory_bytes", lambda: 10**9)
-    monkeypatch.setattr(method, "ClearingModel", pytest.fail)
+    monkeypatch.setattr(built, "ClearingModel", pytest.fail)
     with pytest.raises(engine.CaseError) as refusal:
         engine.solve(engine.read_case(checks / "many_trains.xlsx"))
     for words in ("too large", "there is 1.0 GB", "240 periods", "300 pairs of a train and a station", "rail_span"):

@@ -152,3 +152,10 @@ def test_a_run_that_is_killed_resumes_and_ends_with_the_same_answer(checks):
 )
 def test_settings_that_do_not_fit(settings, words):
     assert any(words in problem.message for problem in check(by_rail(settings)))
+
+
+def test_a_unit_comes_down_in_time_for_an_outage_that_its_window_cannot_see():
+    units = [unit("Cheap", 10, ramp_down_mw_h=30, shutdown_mw=20), unit("Dear", 50)]
+    outages = [{"kind": "unit", "name": "Cheap", "first": 3, "last": 3}]
+    result = rolled(tiny_case([80, 80, 80], units=units, outages=outages), 2)
+    assert values(result, "dispatch", "output_mw", unit="Cheap") == approx([20 + 30, 20, 0])

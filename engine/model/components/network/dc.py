@@ -25,7 +25,6 @@ class DcNetwork:
         self.index = {bus.name: i for i, bus in enumerate(buses)}
         self.from_bus = np.array([self.index[line.from_bus] for line in lines], dtype=np.intp)
         self.to_bus = np.array([self.index[line.to_bus] for line in lines], dtype=np.intp)
-        self.limit_mw = np.array([np.inf if line.limit_mw is None else line.limit_mw for line in lines])
 
         each, shape = np.arange(len(lines)), (len(lines), len(buses))
         ends = (np.r_[each, each], np.r_[self.from_bus, self.to_bus])
