@@ -23,7 +23,7 @@ class Help(QObject):
         ]
         application = QApplication.instance()
         assert isinstance(application, QApplication)
-        application.focusChanged.connect(self._offer_in_dialog)
+        application.focusWindowChanged.connect(self._offer_in_dialog)
 
     def _offer_in_dialog(self) -> None:
         """A dialog blocks the window's shortcuts, but not its own."""

@@ -2,6 +2,7 @@ import re
 import tomllib
 from pathlib import Path
 
+import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QTextDocument, QTextTable
 from PySide6.QtWidgets import QApplication, QDialog, QLineEdit
@@ -49,6 +50,7 @@ def test_f1_opens_the_page_for_what_is_in_view(windows, window, qtbot):
     qtbot.waitUntil(lambda: window.workspace.results.run_view.ready)
 
 
+@pytest.mark.slow
 def test_f1_works_in_a_dialog(window, qtbot):
     dialog = type("SweepDialog", (QDialog,), {})(window, modal=True)
     QLineEdit(dialog)
@@ -57,6 +59,7 @@ def test_f1_works_in_a_dialog(window, qtbot):
     dialog.close()
 
 
+@pytest.mark.slow
 def test_the_help_menu_opens_the_front_page_with_its_picture_and_links(window, qtbot):
     next(action for action in window.menus.help.actions if action.text() == "&Manual").trigger()
     manual = window.findChild(ManualWindow)

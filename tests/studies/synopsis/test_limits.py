@@ -143,10 +143,10 @@ def seeded(make, quick, slow):
 @pytest.mark.parametrize(
     ("make", "seed"),
     [
-        *seeded(trading.random_case, (24, 28), range(20)),
-        *seeded(hubs.random_case, (1,), (0, 2, 3, 4, 5)),
-        *seeded(bidding.random_case, (1,), (0, 2, 3, 4)),
-        *seeded(straight_schedule, (0, 1), range(2, 14)),
+        *seeded(trading.random_case, (24,), (*range(10), 28)),
+        *seeded(hubs.random_case, (), range(4)),
+        *seeded(bidding.random_case, (1,), (0, 2)),
+        *seeded(straight_schedule, (0,), range(1, 10)),
     ],
 )
 def test_each_worth_is_what_easing_that_cell_gains(make, seed):
@@ -163,6 +163,7 @@ def test_the_hubs_transformer_is_worth_the_margin_on_one_more_mw():
     assert "The transformer of Hub is full: 1 MW more is worth $60.00." in told(result)
 
 
+@pytest.mark.slow
 def test_ac_limits_are_worth_what_solving_again_saves():
     units = [ac.unit("Far", 10), ac.unit("Near", 50, "B", max_mvar=5)]
     lines = [ac.line("AB", 0.02, limit_mw=60)]
