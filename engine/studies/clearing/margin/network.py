@@ -70,12 +70,12 @@ def _reached(limits: GridLimits, flows: Array) -> list[_Reached]:
     tighter = copy(limits)
     tighter.limit_mw, tighter.emergency_mw = limits.limit_mw - REACHED, limits.emergency_mw - REACHED
     full = tighter.overloads(np.hstack(list(flows)), np.tile(np.arange(periods), stages))
-    found: list[_Reached] = [
-        (full.limit(each), *divmod(int(full.moment[each]), periods), sign, float(excess[each]))
-        for sign in (1, -1)
-        for excess in [sign * full.flow_mw - full.limit_mw - REACHED]
-        for each in np.flatnonzero(excess > -REACHED).tolist()
-    ]
+    found: list[_Reached] = []
+    for sign in (1, -1):
+        excess = sign * full.flow_mw - full.limit_mw - REACHED
+        for each in np.flatnonzero(excess > -REACHED).tolist():
+            stage, t = divmod(int(full.moment[each]), periods)
+            found.append((full.limit(each), stage, t, sign, float(excess[each])))
     for limit in limits.intact:
         if not limit.is_rating:
             flow = sum(
