@@ -72,7 +72,7 @@ def check_earnings(result):
     for unit, rows in result.table("commitment").groupby("unit"):
         explanations = [explain_unit(result, unit, t) for t in range(len(rows))]
         assert [each.data["on"] for each in explanations] == rows["on"].astype(bool).tolist()
-        runs = {each.data["first"]: each.breakdowns[0].total for each in explanations if each.data["on"]}
+        runs = {each.data["first"]: each.breakdowns[0].total for each in explanations if each.breakdowns}
         first_stop = rows["startup_cost"].iloc[0] * rows["stop"].iloc[0]
         assert sum(runs.values()) - first_stop == pytest.approx(profits[unit], abs=1e-4)
 

@@ -31,7 +31,7 @@ def explain_unit(result: Result, name: str, period: int) -> Explanation:
     return Explanation(
         f"{name} is {state} in period {period + 1}",
         paragraphs,
-        [status.earnings()] if status.is_on else [],
+        [earnings] if status.is_on and (earnings := status.earnings()).parts else [],
         None if status.kept_off() else what_if,
         {"on": status.is_on, "first": status.spell[0] + 1, "last": status.spell[-1] + 1},
     )
@@ -154,6 +154,9 @@ class UnitStatus:
     def _why_on(self) -> Iterator[str]:
         net, profit = np.sum(list(self._streams().values()), axis=0), self.earnings().total
         now, is_long = float(net[self._t]), len(self.spell) > 1
+        if abs(now) < _CENT and not self._own("dispatch", "output_mw")[:, self._t].any() and profit > -_CENT:
+            yield "It only stands by, which costs nothing in this period."
+            return
         if now > -_CENT and profit > -_CENT:
             earns = (
                 f"It earns {dollars(now)} more than it costs to run in this period"
@@ -243,7 +246,7 @@ class UnitStatus:
             yield (
                 f"Running in this period would lose at least {dollars(-margin[t])} on its energy."
                 if margin[t] <= -_CENT
-                else "It would earn nothing by running in this period."
+                else "No output would earn more than it costs in this period."
             )
             return
         yield f"At this price it could earn up to {dollars(margin[t])} in this period, before any start-up cost."
