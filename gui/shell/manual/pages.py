@@ -56,7 +56,8 @@ def page_at(path: Path) -> Page:
         elif found and words:
             found[-1][3].append(words)
     passages = (Passage(path, anchor, heading, level, " ".join(text)) for anchor, heading, level, text in found)
-    return Page(path, parser.renderer.render(tokens, parser.options, {}), tuple(passages))
+    html = parser.renderer.render(tokens, parser.options, {}).replace("\n</code></pre>", "</code></pre>")
+    return Page(path, html, tuple(passages))
 
 
 def contents() -> list[Path]:

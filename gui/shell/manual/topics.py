@@ -21,6 +21,9 @@ TABS = {
 CLEARING_CHARTS = dict.fromkeys(("outages", "congestion", "transfers", "reserves"), "outages.md#the-charts")
 ANALYSES = {
     "business_case": "business-case.md#read-the-answer",
+    "explain_price": "explaining.md#a-price",
+    "explain_unit": "explaining.md#a-unit",
+    "what_if_unit": "explaining.md#what-if-not",
     "size_and_site": "business-case.md#size-and-site",
     "train_value": "many-solves.md#what-does-the-train-save",
     "outages": "outages.md#which-outages-hurt-most",
@@ -52,7 +55,7 @@ def study_page(study: str) -> str:
 
 def sheet_topic(study: str, sheet: str) -> str:
     """The reference gives a sheet under the first study that has it, and again where another's differs."""
-    anchors, is_own = [], False
+    anchors, is_own = list[str](), False
     for passage in page_at(spot_of("workbook.md")[0]).passages:
         if passage.level == 2:
             is_own = passage.heading.startswith(f"Study {study}:")
@@ -72,6 +75,8 @@ def topic_in_view(workspace: Workspace, study: str | None, dialog: QWidget | Non
     if workspace.current == RESULTS and (results := workspace.results):
         if findings := results.current_findings():
             return _analysis_topic(findings.case.study, findings.title) or "many-solves.md"
+        if results.why.isVisible():
+            return "explaining.md"
         if result := results.current_result():
             tab = results.run_view.current_tab
             charts = CLEARING_CHARTS if result.study == "clearing" else {}
