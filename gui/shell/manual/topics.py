@@ -28,6 +28,8 @@ ANALYSES = {
     "train_value": "many-solves.md#what-does-the-train-save",
     "outages": "outages.md#which-outages-hurt-most",
     "typical_days": "quicker-years.md#typical-days",
+    "explain_journey": "explaining.md#a-journey",
+    "what_if_journey": "explaining.md#what-if-not",
 }
 DIALOGS = {
     "ProfileDialog": "editing.md#give-the-case-more-periods",
