@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import HealthCheck, Phase, example, given, settings
 from hypothesis import strategies as st
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -22,6 +22,20 @@ DETAILS = (st.tuples(*[st.integers(0, 59)] * 4), TEXTS, BLOCKS)
 STEPS = st.tuples(SHEETS, st.sampled_from(COMMANDS), *DETAILS) | st.tuples(
     st.just(MAP), st.sampled_from(GESTURES), *DETAILS
 )
+ONE_OF_EACH = {
+    "Add line": (MAP, "use", (0, 1, 1, 0), "", ""),
+    "Add track": (MAP, "use", (0, 1, 4, 0), "", ""),
+    "Add bus": (MAP, "use", (-1, 0, 0, 0), "", ""),
+    "Move bus": (MAP, "drag", (0, -2, 0, 0), "", ""),
+    "Move unit": (MAP, "drag", (9, 1, 1, 0), "", ""),
+    "Add renewable": (MAP, "use", (0, 0, 6, 0), "", ""),
+    "Add profile": (MAP, "profile", (12, 0, 0, 0), "", ""),
+    "Edit name": (MAP, "enter", (0, 0, 0, 0), "N", ""),
+    "Delete bus": (MAP, "delete", (0, 0, 0, 0), "", ""),
+    "Scale in Profiles": ("profiles", "scale", (0, 1, 1, 0), "1,5", ""),
+    "Replace": ("buses", "replace_everywhere", (0, 0, 0, 0), "N", "B"),
+}
+"""Chance alone may miss some of these, or aim them where they do nothing."""
 
 
 def on_the_map(window, gesture, numbers, text):
@@ -69,9 +83,9 @@ def in_a_table(window, sheet, command, numbers, text, block):
         page.commands[command].trigger()
 
 
-@pytest.mark.parametrize("examples", [8, pytest.param(100, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [8, pytest.param(60, marks=pytest.mark.slow)])
 def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatch, examples):
-    history, names = window.document.history, []
+    history, names, made = window.document.history, [], set()
 
     def agree(dialog):
         if isinstance(dialog, OptionsDialog):
@@ -84,8 +98,11 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
     monkeypatch.setattr(dialogs, "run", agree)
 
     # Shrinking a failure takes minutes here, and its few steps can be read as they are.
-    @settings(max_examples=examples, phases=[Phase.generate], suppress_health_check=[HealthCheck.too_slow])
+    @settings(
+        max_examples=examples, phases=[Phase.explicit, Phase.generate], suppress_health_check=[HealthCheck.too_slow]
+    )
     @given(st.lists(STEPS, min_size=3, max_size=12))
+    @example(list(ONE_OF_EACH.values()))
     def holds(steps):
         window.document.load(small_case())
         states = {0: small_case()}
@@ -107,9 +124,11 @@ def test_any_sequence_of_edits_undone_gives_the_original_case(window, monkeypatc
             )
             states[history.index()] = window.document.case.copy()
         last = history.index()
+        made.update(map(history.text, range(last)))
         for index in (*range(last, -1, -1), last, 0):
             history.setIndex(index)
             assert window.document.case == states[index]
         assert window.document.case == small_case() and not window.document.modified
 
     holds()
+    assert made >= ONE_OF_EACH.keys()
