@@ -128,10 +128,10 @@ class BuildCanvas(MapCanvas):
             self.setFocus()  # This takes in what was being typed in the panel, so the plan may be a new one.
             if event.button() == Qt.MouseButton.RightButton:
                 self.chosen.emit(self.item_at(point))
-            elif left and event.type() == QEvent.Type.MouseButtonDblClick and not self.tool:
-                self.typed.emit("") if self.item_at(point) else self.fit()
-            elif left:
+            elif left and event.type() == QEvent.Type.MouseButtonPress:
                 self._begin(_Press(event.position(), point))
+            elif left and not self.tool:  # With a tool, a double click must not add two items.
+                self.typed.emit("") if self.item_at(point) else self.fit()
         elif left and (press := self._press):
             self._press = None
             self._finish(press, point)
