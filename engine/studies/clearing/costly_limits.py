@@ -160,11 +160,11 @@ class CostlyLimits:
             for stage, probability in self._probabilities.items():
                 price = np.full(inputs.periods, np.nan)
                 for index, bus in enumerate(buses):
-                    price = np.where(at == index, self._dual(stage, bus), price) if bus else price
-                amounts = (
+                    price = np.where(at == index, self._dual(stage, str(bus)), price) if bus else price
+                charge, discharge, energy = (
                     storage.of(name, stage, battery.name) for name in ("charge_mw", "discharge_mw", "energy_mwh")
                 )
-                tradings[battery].append(Trading(price, *amounts, probability))
+                tradings[battery].append(Trading(price, charge, discharge, energy, probability))
             if battery.start_station:
                 origin, destination = (routes.of(end, battery.name) for end in ("from_station", "to_station"))
                 places[battery] = np.where(origin == destination, origin, "")

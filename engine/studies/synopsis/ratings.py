@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.case.fields import Row
 from engine.case.grid_tables import GridBattery
 from engine.case.inputs import Inputs
 from engine.case.outages import Outages
@@ -70,7 +69,7 @@ class Ratings:
                 connections[station] = max(connections.get(station, gain), gain, key=np.sum)
         return [*easings, *(self._easing(each, "connection_mw", gain) for each, gain in connections.items())], untold
 
-    def _easing(self, item: Row, column: str, gain: Values) -> Easing:
+    def _easing(self, item: GridBattery | Station, column: str, gain: Values) -> Easing:
         kind, size = BATTERY_LIMITS.get(column, CONNECTION), getattr(item, column)
         name, periods = item.name, int((gain > DUST).sum())
         return kind.easing(name, size, float(gain.sum()), self._inputs.at(item, column), periods)
