@@ -23,7 +23,8 @@ class KeptRunsDialog(QDialog):
         self._store, self._delete = store, delete
         self._usage: list[Usage] = []
         self.total = label(wrap=True)
-        self.cases = QTreeWidget(rootIsDecorated=False)
+        self.cases = QTreeWidget()
+        self.cases.setRootIsDecorated(False)
         self.cases.setAccessibleName("Cases with kept runs")
         self.cases.setHeaderLabels(["Case", "Folder", "Runs", "Size (MB)", "Latest"])
         self.cases.setTextElideMode(Qt.TextElideMode.ElideMiddle)

@@ -45,7 +45,7 @@ def plunge(program: Program, rows: Rows, cutoff: Callable[[], float], solves: in
                 yield part.whole(x)
                 break
             column, value = unsettled[np.argmax((rank + x)[unsettled])], small.value(x)
-            ways = []
+            ways: list[tuple[float, int, Program, Vector | None]] = []
             for whole in (np.ceil, np.floor) if x[column] % 1 > 0.3 else (np.floor, np.ceil):
                 way = node.fixing(np.array([column]), whole(x[column]))
                 if ways and relative_gap(ways[0][0], value) < _FREE:

@@ -151,7 +151,8 @@ class _Search:
             self.prove(root)
 
     def plunge(self, relaxed: Vector, solves: int) -> None:
-        if self.done or not (near := where_they_agree(self.searched, relaxed, self.best and self.best.x, 1)):
+        best = self.best.x if self.best else None
+        if self.done or not (near := where_they_agree(self.searched, relaxed, best, 1)):
             return
         if near.lazy:
             near.lazy.anticipate(relaxed)
