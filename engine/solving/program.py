@@ -188,8 +188,11 @@ class Program:
 
     def fixing(self, columns: Mask | slice | NDArray[np.intp], values: Vector | float) -> "Program":
         """The same program with some columns held at the given values."""
+        return self.bounded(columns, values, values)
+
+    def bounded(self, columns: Mask | slice | Indexes, least: Vector | float, most: Vector | float) -> "Program":
         lower, upper = self.lower.copy(), self.upper.copy()
-        lower[columns] = upper[columns] = values
+        lower[columns], upper[columns] = least, most
         return replace(self, lower=lower, upper=upper)
 
     def with_integers_of(self, x: Vector) -> "Program":

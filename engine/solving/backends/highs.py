@@ -1,7 +1,8 @@
 """HiGHS, behind two small interfaces: a linear program that stays warm, and one branch-and-bound run."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,6 +34,7 @@ _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
 """Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 _REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
 """Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
+Basis = highspy.HighsBasis
 _CUT = -1
 _LATE = 0.05
 """Seconds, so that the clock has run out by the time that the solver stops."""
@@ -89,13 +91,44 @@ class LinearSolver:
         duals[self._order[self._order != _CUT]] = np.array(found.row_dual)[self._order != _CUT]
         return Solution(x, self.program.value(x), duals[:stated], duals[stated:], np.array(found.col_dual))
 
+    def solve_below(self, variant: Program, cutoff: float, clock: Clock) -> Solution | None:
+        """The optimum if it is below the cutoff. The solve ends as soon as it cannot be."""
+        with self._options({"objective_bound": cutoff - variant.offset}):
+            found = self.solve(variant, clock)
+        return found if found and found.objective < cutoff else None
+
+    def estimate(self, variant: Program, steps: int) -> float:
+        """How far the objective rises in so many steps of the dual simplex method. It is no bound."""
+        self._change_to(variant)
+        self._highs.clearCallbacks()
+        with self._options({"simplex_iteration_limit": steps}):
+            self._highs.run()
+        is_infeasible = self._highs.getModelStatus() in _INFEASIBLE
+        return math.inf if is_infeasible else float(self._highs.getObjectiveValue()) + variant.offset
+
+    def basis(self) -> Basis:
+        return self._highs.getBasis()
+
+    def restore(self, basis: Basis) -> None:
+        """Start the next solve from an earlier basis. Rows that were loaded since then begin slack."""
+        if self._highs.setBasis(basis) == highspy.HighsStatus.kError:
+            rows = basis.row_status
+            basis.row_status = [*rows, *[highspy.HighsBasisStatus.kBasic] * (len(self._order) - len(rows))]
+            self._highs.setBasis(basis)
+
+    @contextmanager
+    def _options(self, options: Mapping[str, Any]) -> Iterator[None]:
+        usual = {name: self._highs.getOptionValue(name)[1] for name in options}
+        _set(self._highs, options)
+        try:
+            yield
+        finally:
+            _set(self._highs, usual)
+
     def start_from_interior(self, clock: Clock) -> None:
         """Find the first basis by the interior-point method, where simplex would take longer."""
-        _set(self._highs, {"solver": "ipx"})
-        try:
+        with self._options({"solver": "ipx"}):
             self._run(clock)
-        finally:
-            _set(self._highs, {"solver": "choose"})
 
     def add_cuts(self, cuts: Rows) -> None:
         """Rows that are not the program's. They take a share of the duals, which are then no prices."""
@@ -160,14 +193,12 @@ class LinearSolver:
         for remedy in _REMEDIES:
             if remedy is not None:
                 highs.clearSolver()
-            usual = {name: highs.getOptionValue(name)[1] for name in remedy or {}}
-            _set(highs, remedy or {})
-            highs.run()
-            _set(highs, usual)
+            with self._options(remedy or {}):
+                highs.run()
             status = highs.getModelStatus()
             if status in _STOPPED:
                 raise Stopped
-            if status == _STATUS.kOptimal or status in _INFEASIBLE:
+            if status in (_STATUS.kOptimal, _STATUS.kObjectiveBound, *_INFEASIBLE):
                 return bool(status == _STATUS.kOptimal)
         raise numerical_trouble(highs.modelStatusToString(status).lower())
 

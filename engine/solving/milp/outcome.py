@@ -7,6 +7,9 @@ from engine.solving.program import Solution, relative_gap
 
 _MOST_RIVALS = 4
 
+AIM = 0.995
+"""A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
+
 
 @dataclass(frozen=True)
 class MipResult:
@@ -28,6 +31,10 @@ class MipResult:
     @property
     def gap(self) -> float:
         return math.inf if self.best is None else relative_gap(self.best.objective, self.bound)
+
+    def cutoff(self, gap: float) -> float:
+        """What a solution must cost less than to beat the best by a gap."""
+        return self.objective - max(AIM * gap, 1e-10) * max(abs(self.objective), 1) if self.best else math.inf
 
     def proves(self, gap: float) -> bool:
         return self.gap <= gap + 1e-9

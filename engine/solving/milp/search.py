@@ -23,7 +23,7 @@ from engine.solving.backends.highs import LEAN, LIGHT_PRESOLVE, Branching
 from engine.solving.clock import Clock, Stopped
 from engine.solving.milp.direct import solve_directly
 from engine.solving.milp.heuristics import fractional, marked, rounded, where_they_agree
-from engine.solving.milp.outcome import MipResult, cheapest
+from engine.solving.milp.outcome import AIM, MipResult, cheapest
 from engine.solving.milp.plunging import plunge
 from engine.solving.milp.pricing import price
 from engine.solving.milp.relaxation import Relaxation
@@ -41,8 +41,6 @@ _WIDE = 0.01
 _PLUNGE_SOLVES = 60
 _RAIL_REACH = 2
 """With trains, HiGHS's cuts raise the bound so far that a schedule within this many gaps goes straight to the proof."""
-_AIM = 0.995
-"""A proof is a hair tighter than asked, since pricing may move the objective by the solver's tolerance."""
 _CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
 """For a proof: HiGHS's cuts tighten the relaxation so much that one more search near it pays."""
 _POOR = 0.05
@@ -121,8 +119,7 @@ class _Search:
         return self.misled or self.bound == math.inf or self.outcome.proves(self.gap)
 
     def cutoff(self, gap: float) -> float:
-        """What a solution must cost less than to beat the best by a gap."""
-        return self.best.objective - _AIM * gap * max(abs(self.best.objective), 1) if self.best else math.inf
+        return self.outcome.cutoff(gap)
 
     def run(self, start: Vector | None) -> None:
         if start is not None:
@@ -273,10 +270,10 @@ class _Search:
             nonlocal enough
             if exactly:
                 self.spare_nodes = spare_nodes - max(nodes, 1)
-                enough = self.spare_nodes <= 0 and relative_gap(least, self.bound) <= _AIM * self.gap
+                enough = self.spare_nodes <= 0 and relative_gap(least, self.bound) <= AIM * self.gap
 
         run = Branching(
-            0.0 if exactly else self.gap * (0.25 if cutoff is None else _AIM),
+            0.0 if exactly else self.gap * (0.25 if cutoff is None else AIM),
             lambda: enough or self.misled or self.clock.expired(),
             self.clock.seconds_left,
             self.best.x if self.best else None,

@@ -4,23 +4,27 @@ The relaxation gives the bound and proposes schedules. Each is priced on every s
 """
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from engine.chosen_solver import HIGHS, chosen_solver
 from engine.solving.backends.highs import LinearSolver
 from engine.solving.clock import Clock, Stopped
+from engine.solving.milp.cuts import worth_cutting
 from engine.solving.milp.outcome import MipResult, cheapest
 from engine.solving.milp.search import SearchOptions, search
+from engine.solving.milp.tree import Tree
 from engine.solving.program import Indexes, Program, Solution, Vector, relative_gap
 from engine.solving.stochastic.by_scenario import ByScenario, falls_apart
 from engine.solving.stochastic.pooling import Pooled, first_pools
 
 _LARGE = 20_000
 """With fewer columns than this and no routes to choose, the whole program is quick enough."""
-_LEVELS = (5, 3, 1)
+_LEVELS, _TREE_LEVELS = (5, 3, 1), 3
 _FIRST_SIZE, _LARGEST_SIZE = 0.4, 0.55
 """Shares of the program's columns: the most for the first relaxation, and the most that saves any time."""
 _FIRST_GAP = 0.005
@@ -34,6 +38,9 @@ _FEW_CUTS = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
 """Cuts across pools are dense, and keeping spare ones costs more than it saves."""
 _WORTH_SHOWING = 0.005
 """By this share a schedule must promise to beat the one on show, to be priced before its round of search ends."""
+_MOST_NODES = 5_000
+"""A tree that needs more than this needs cuts too, so HiGHS takes over."""
+_REPORT_SECONDS = 0.5
 _TINY = 5_000
 """Up to this many columns pooling saves too little to forgo an exact proof."""
 _MOST_INTEGERS, _EXACT_WORK = 2_000, 20_000_000
@@ -55,9 +62,15 @@ def search_scenarios(
     return state.outcome
 
 
+def _suits_a_tree(program: Program) -> bool:
+    return chosen_solver() == HIGHS and not worth_cutting(program.hints.switches)
+
+
 def _first_relaxation(program: Program) -> Pooled | None:
     hints, size = program.hints, len(program.cost)
     if hints.scenarios and program.integer.any() and (hints.paths or size > _LARGE):
+        if _suits_a_tree(program):
+            return Pooled(program, first_pools(hints.scenarios, _TREE_LEVELS))
         for levels in _LEVELS:
             pooled = Pooled(program, first_pools(hints.scenarios, levels))
             if len(pooled.program.cost) <= _FIRST_SIZE * size:
@@ -99,6 +112,8 @@ class _PooledSearch:
         if start is not None:
             self.best = self.price(start)[0]
             self.show()
+        if _suits_a_tree(self.program):
+            self.search_tree()
         gap = _SEARCH_SHARE * self.gap
         for quick_gap in (max(gap, _FIRST_GAP), *[gap] * (_QUICK_ROUNDS - 1)):
             if self.done or not self.small:
@@ -114,6 +129,42 @@ class _PooledSearch:
         if not self.done:
             self.search_whole()
 
+    def cutoff(self) -> float:
+        return self._with(self.best).cutoff(self.gap)
+
+    def search_tree(self) -> None:
+        """One tree serves every pooling, so pools are split only for a schedule that holds the bound down."""
+        relaxation = self.pooled.program.without(self.pooled.program.hints.dispensable)
+        tree, priced, due = Tree(relaxation, self.cutoff, self.clock), {}, 0.0
+        for leaf in tree.search():
+            if leaf:
+                relaxed, is_lowest = leaf
+                x = self.pooled.spread(relaxed.x)
+                if (key := np.flatnonzero(x[self.program.integer].round()).tobytes()) not in priced:
+                    priced[key] = self.price(x)
+                true, unserved = priced[key]
+                if _better(self.best, true) is not self.best:
+                    self.best, due = true, 0.0
+                if is_lowest and relaxed.objective < self.cutoff():
+                    coarse = self.pooled
+                    self.mend(true, unserved, relaxed)
+                    if self.pooled is coarse:
+                        return
+                    tree.relax_to(self.pooled.program.without(self.pooled.program.hints.dispensable))
+            self.bound = max(self.bound, tree.bound)
+            if time.monotonic() >= due:
+                self.show()
+                due = time.monotonic() + _REPORT_SECONDS
+            if tree.nodes > _MOST_NODES:
+                return
+
+    def mend(self, true: Solution | None, unserved: list[int], relaxed: Solution | None) -> None:
+        """Split the pools that hid a schedule's cost, or hid that it leaves scenarios unserved."""
+        if unserved:
+            self.refine(self.pooled.isolate(unserved))
+        elif true:
+            self.split(true, relaxed)
+
     def search_pooled(self, gap: float, options: SearchOptions) -> tuple[MipResult, float]:
         """Search, price what is found, and split pools to suit it. Also gives the share of its cost that they hid."""
         start = self.pooled.pooled(self.best.x) if self.best else None
@@ -122,10 +173,8 @@ class _PooledSearch:
         true, unserved = self.price(self.pooled.spread(found.best.x)) if found.best else (None, [])
         self.best = _better(self.best, true)
         self.show()
-        if unserved and not self.done:
-            self.refine(self.pooled.isolate(unserved))
-        elif true and not self.done:
-            self.split(true, found.best)
+        if not self.done:
+            self.mend(true, unserved, found.best)
         return found, relative_gap(true.objective, found.objective) if true else math.inf
 
     def misleads(self, x: Vector) -> bool:
