@@ -68,7 +68,7 @@ def read_csv(report: Path, table: dict[str, Any]) -> tuple[pd.DataFrame, bool]:
         frame = pd.read_csv(
             io.BytesIO(content),
             usecols=list(names),
-            dtype={header: "category" if is_text[header] else columns[name]["type"] for header, name in names.items()},
+            dtype={header: object if is_text[header] else columns[name]["type"] for header, name in names.items()},
             keep_default_na=False,
             na_values={header: [""] for header, name in names.items() if columns[name]["blank"] is None},
         )
@@ -78,8 +78,9 @@ def read_csv(report: Path, table: dict[str, Any]) -> tuple[pd.DataFrame, bool]:
             "Put the original file back, or export the report again."
         ) from error
     for header in filter(is_text.get, names):
-        texts = pd.array([text.removeprefix("'") for text in frame[header].cat.categories], dtype="str")
-        frame[header] = texts.take(frame[header].cat.codes.to_numpy(), allow_fill=True)
+        codes, distinct = frame[header].factorize()
+        texts = pd.array([text.removeprefix("'") for text in distinct], dtype="str")
+        frame[header] = texts.take(codes, allow_fill=True)
     return frame.rename(columns=names)[list(columns)], hashlib.sha256(content).hexdigest() == entry["digest"]
 
 

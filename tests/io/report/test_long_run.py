@@ -42,6 +42,16 @@ def test_months_lead_and_long_tables_come_back_from_beside_it(path):
         pd.testing.assert_frame_equal(back.tables[name], frame, check_exact=True)
 
 
+@pytest.mark.parametrize("names", [["101", "102"], ["007", "1e3"], ["True", "False"], ["NA", "1.50"]])
+def test_names_that_look_like_numbers_come_back_as_typed(names, tmp_path):
+    (tmp_path / "run_tables").mkdir()
+    with (tmp_path / "run_tables" / "prices.csv").open("wb") as file:
+        digest = beside.write_csv(file, pd.DataFrame({"bus": names}), ["Bus"])
+    entry = {"name": "prices.csv", "folder": "run_tables", "digest": digest}
+    table = {"file": entry, "headers": ["Bus"], "columns": {"bus": {"type": "str", "blank": None}}}
+    assert beside.read_csv(tmp_path / "run.xlsx", table)[0]["bus"].tolist() == names
+
+
 def test_a_file_that_is_cut_short_changed_or_lost_is_noticed(path):
     file = path.parent / "run_tables" / "dispatch.csv"
     whole = file.read_bytes()
