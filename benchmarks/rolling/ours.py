@@ -21,5 +21,5 @@ if __name__ == "__main__":
     if not result.is_whole:
         sys.exit(f"{result.status}: {result.message} {' '.join(result.violations[:3])}")
     with Path(output).open("wb") as file:
-        pickle.dump(result, file)
+        pickle.dump(result, file, protocol=5)  # It makes no copy of the arrays.
     print("\n" + json.dumps({"cost": result.figures["total_cost"], "highspy": version("highspy")}))

@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.case.inputs import Inputs
-from engine.case.window import Window
 from engine.control import Control
 from engine.solving.clock import Clock
 from engine.solving.reporting import why_stopped
 from engine.studies.registry import study_of
 from engine.studies.rolling import RollingSettings
 from engine.studies.runs.rolling.blocks import Block, drafted
-from engine.studies.runs.rolling.joining import Step, joined
+from engine.studies.runs.rolling.joining import joined
 from engine.studies.runs.rolling.windows import inputs_at, when, windows_of
 from engine.studies.runs.solver_setting import on_its_solver
 
@@ -44,7 +43,7 @@ def estimate(inputs: Inputs, stand_ins: Sequence[int], control: Control) -> Esti
         dates = when(inputs, window.first, window.first + periods - 1)
         return Estimate(None, {}, f"No schedule was found for {dates}. Solve the case itself to see why.")
 
-    steps = [_moved(drafts[day].step, window) for day, (window, _) in zip(stand_ins, windows, strict=True)]
+    steps = [replace(drafts[day].step, first=window.first) for day, (window, _) in zip(stand_ins, windows, strict=True)]
     periods_taken = np.concatenate([drafts[day].step.first + np.arange(drafts[day].step.periods) for day in stand_ins])
     whole = joined(rolling, inputs_at(prepared, periods_taken), steps)
     return Estimate(whole.objective, whole.figures)
@@ -56,11 +55,3 @@ def _blocks(days: Sequence[int]) -> list[Block]:
     for day in days:
         runs.append(range(runs.pop().start if runs and runs[-1].stop == day else day, day + 1))
     return [Block(run, warm_up=1) for run in runs]
-
-
-def _moved(step: Step, to: Window) -> Step:
-    tables = {
-        name: frame.assign(period=frame["period"] + to.first - step.first) if "period" in frame else frame
-        for name, frame in step.result.tables.items()
-    }
-    return replace(step, first=to.first, result=replace(step.result, tables=tables))

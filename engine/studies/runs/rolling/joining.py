@@ -1,7 +1,9 @@
 """The windows' results as one schedule."""
 
 import math
-from collections.abc import Sequence
+import pickle
+import zlib
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,21 +26,30 @@ class Step:
     periods: int
     periods_seen: int
     result: Result
-    """With no case, and with its periods numbered as in the whole horizon."""
+    """With no case. Of its tables by period it has only the headers."""
     block: int = 1
     joining: str = ""
     """How it was solved again to join two blocks, if it was."""
+    packed: dict[str, bytes] | None = None
+    """The rows of those tables, compressed so that a year is not in memory twice once it is joined."""
 
     @staticmethod
     def of(window: Window, periods_seen: int, result: Result) -> "Step":
         assert window.keep is not None
-        tables = dict(result.tables)
+        tables, packed = dict(result.tables), {}
         for name, frame in tables.items():
             if "period" in frame:
-                kept = frame[frame["period"] <= window.keep]
-                tables[name] = kept.assign(period=kept["period"] + window.first)
+                packed[name] = zlib.compress(pickle.dumps(frame[frame["period"] <= window.keep]), 1)
+                tables[name] = pd.DataFrame(columns=frame.columns)
         light = replace(result, case=Case(), tables=tables, decisions=None)
-        return Step(window.first, window.keep, periods_seen, light)
+        return Step(window.first, window.keep, periods_seen, light, packed=packed)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A table by period, with its periods numbered as in the whole horizon."""
+        if self.packed is None:  # It was saved by a release that kept the rows as they are.
+            return self.result.tables[name]
+        frame: pd.DataFrame = pickle.loads(zlib.decompress(self.packed[name]))
+        return frame.assign(period=frame["period"] + self.first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +71,7 @@ def joined(rolling: Rolling, inputs: Inputs, steps: Sequence[Step]) -> Result:
     whole = Result(inputs.case, "feasible", stages=results[0].stages)
     whole.problems = list(dict.fromkeys(problem for result in results for problem in result.problems))
     for name, frame in results[0].tables.items():
-        whole.tables[name] = _in_order([result.tables[name] for result in results]) if "period" in frame else frame
+        whole.tables[name] = _in_order(step.table(name) for step in steps) if "period" in frame else frame
     whole.tables[WINDOWS.name] = listed_table(WINDOWS, [_row(inputs, *each) for each in enumerate(steps, start=1)])
     rolling.join(inputs, results, whole)
     whole.figures |= {PERIODS_LEFT: float(left)} if left else {}
@@ -75,14 +86,14 @@ def _first_periods(case: Case, count: int) -> Case:
     )
 
 
-def _in_order(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
+def _in_order(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """The rows of all windows, in the order that one solve would give: by stage and item, and then by period."""
     frame = pd.concat(frames, ignore_index=True)
     keys = list(frame.columns[: list(frame.columns).index("period")])
     if not keys or not len(frame):
         return frame
     order = np.argsort(frame.groupby(keys, sort=False).ngroup().to_numpy(), kind="stable")
-    return frame.take(order).reset_index(drop=True)
+    return pd.DataFrame({name: frame.pop(name).array.take(order) for name in list(frame)}, copy=False)
 
 
 def _row(inputs: Inputs, number: int, step: Step) -> tuple[object, ...]:
