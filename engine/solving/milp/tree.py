@@ -19,7 +19,8 @@ from engine.solving.program import Indexes, Program, Solution, Vector
 
 _MOST_TRIALS, _TRIAL_STEPS = 8, 40
 """At a node: how many untried decisions get a trial, and how many steps of the simplex method a trial may take."""
-_PLUNGE = 0.4
+_RELIABLE = 1
+_PLUNGE = 0.25
 """The search stays on its branch until that has risen this share of the way from the lowest bound to the cutoff."""
 
 
@@ -39,7 +40,9 @@ class Tree:
     def __init__(self, program: Program, cutoff: Callable[[], float], clock: Clock) -> None:
         """`cutoff` says what a solution must cost less than to be of interest. It may only fall."""
         self._cutoff, self._clock, self._order = cutoff, clock, count()
-        self._open = [_Node(-math.inf, next(self._order), program.lower[program.integer], program.upper[program.integer])]
+        self._open = [
+            _Node(-math.inf, next(self._order), program.lower[program.integer], program.upper[program.integer])
+        ]
         self._gains, self._trials = np.zeros((2, 2, program.integer.sum()))
         self._leading = marked(program, [*program.hints.timelines, *program.hints.paths])[program.integer]
         self._at_work = math.inf
@@ -131,7 +134,7 @@ class Tree:
         return None
 
     def _try_out(self, node: _Node, values: Vector, unsettled: Indexes) -> None:
-        untried = unsettled[self._trials[:, unsettled].min(axis=0) == 0]
+        untried = unsettled[self._trials[:, unsettled].min(axis=0) < _RELIABLE]
         for decision in untried[np.argsort(np.abs(values[untried] % 1 - 0.5), kind="stable")][:_MOST_TRIALS].tolist():
             for way in self._ways(node, decision, values[decision]):
                 assert way.made_by and node.basis

@@ -93,5 +93,5 @@ def test_sampled_scenarios_are_solved_as_they_are_reported(seed):
 
 @pytest.mark.parametrize("seed", QUICK_SEEDS[:3])
 def test_an_interior_start_gives_the_same_optimum(seed, monkeypatch):
-    monkeypatch.setattr("engine.solving.milp.search._INTERIOR_ABOVE", 0)
+    monkeypatch.setattr("engine.solving.milp.relaxation._INTERIOR_ABOVE", 0)
     test_random_case_agrees(seed)
