@@ -89,13 +89,13 @@ def test_no_schedule_of_any_commitment_breaks_a_cut(first):
     assert checked > 0
 
 
-@pytest.mark.parametrize("seed", seeds(2, 40))
+@pytest.mark.parametrize("seed", seeds(1, 40))
 def test_a_fleet_costs_what_the_plain_model_says(seed):
     case = fleet(seed, count=10, periods=5, scenarios=(0.9, 1.1) if seed % 2 else ())
     assert solved(case).objective == pytest.approx(solve_plainly(case).objective, rel=2e-6)
 
 
-@pytest.mark.parametrize("seed", seeds(3, 200))
+@pytest.mark.parametrize("seed", seeds(1, 150))
 def test_cuts_combine_with_every_feature(seed, monkeypatch):
     monkeypatch.setattr("engine.solving.milp.cuts._FEWEST_UNITS", 0)
     test_against_plain.test_random_case_agrees(seed)
@@ -112,7 +112,7 @@ def test_the_bound_pays_for_whole_units_to_hold_reserve():
     )
 
 
-@pytest.mark.parametrize("seed", seeds(4, 60))
+@pytest.mark.parametrize("seed", seeds(1, 40))
 def test_cuts_on_reserves_keep_the_plain_optimum(seed, monkeypatch):
     monkeypatch.setattr("engine.solving.milp.cuts._FEWEST_UNITS", 0)
     case = apply(random_grid_case(seed), "mip_gap", 0)

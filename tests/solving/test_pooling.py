@@ -11,6 +11,7 @@ from engine.solving.milp.search import search
 from engine.solving.stochastic import scenario_search
 from engine.solving.stochastic.by_scenario import ByScenario, falls_apart
 from engine.solving.stochastic.pooling import Pooled, first_pools
+from engine.studies.overrides import apply
 from tests.studies.clearing.random_cases import random_case
 from tests.studies.clearing.tiny_cases import program_of
 
@@ -35,10 +36,12 @@ def poolable(case):
     return program
 
 
-@pytest.fixture
-def always_pool(monkeypatch):
-    for name, value in {"_LARGE": 0, "_LEVELS": (2,), "_FIRST_SIZE": 1, "_LARGEST_SIZE": 0.9}.items():
+@pytest.fixture(params=["tree", "highs"])
+def always_pool(monkeypatch, request):
+    sizes = {"_TINY": 0, "_LARGE": 0, "_LEVELS": (2,), "_TREE_LEVELS": 2, "_FIRST_SIZE": 1, "_LARGEST_SIZE": 0.9}
+    for name, value in sizes.items():
         monkeypatch.setattr(scenario_search, name, value)
+    monkeypatch.setattr(scenario_search, "_suits_a_tree", lambda program: request.param == "tree")
 
 
 def one_bus(factors, **unit):
@@ -102,15 +105,12 @@ def test_any_pools_give_a_bound_and_pricing_by_scenario_gives_the_optimum(seed):
         assert not pooled.program.rows.broken_by(means).any() and not pooled.program.lazy.broken_by(means)
 
 
-@pytest.mark.parametrize("seed", seeds(range(40, 42), range(42, 90)))
-def test_the_pooled_search_agrees_with_the_whole(seed, request):
+@pytest.mark.parametrize("seed", seeds(range(40, 41), range(41, 70)))
+def test_the_pooled_search_agrees_with_the_plain_model(seed, always_pool):
     gap = 1e-3 if seed % 2 else 1e-6
     case = sampled(seed, gap)
     poolable(case)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scenario_search, "_LEVELS", ())
-        whole = engine.solve(case)
-    request.getfixturevalue("always_pool")
+    whole = engine.solve(apply(case, "method", "plain"))
     result = engine.solve(case)
     assert result.status == whole.status
     if result.solved:

@@ -18,8 +18,9 @@ from engine.solving.milp.heuristics import fractional, marked
 from engine.solving.program import Indexes, Program, Solution, Vector
 
 _MOST_TRIALS, _TRIAL_STEPS = 8, 40
-"""At a node: how many untried decisions get a trial, and how many steps of the simplex method a trial may take."""
-_RELIABLE = 1
+"""At a node: how many decisions get a trial, and how many steps of the simplex method a trial may take."""
+_RELIABLE = 3
+"""A decision gets trials until each way has been seen this often."""
 _PLUNGE = 0.25
 """The search stays on its branch until that has risen this share of the way from the lowest bound to the cutoff."""
 
@@ -39,10 +40,8 @@ class _Node:
 class Tree:
     def __init__(self, program: Program, cutoff: Callable[[], float], clock: Clock) -> None:
         """`cutoff` says what a solution must cost less than to be of interest. It may only fall."""
-        self._cutoff, self._clock, self._order = cutoff, clock, count()
-        self._open = [
-            _Node(-math.inf, next(self._order), program.lower[program.integer], program.upper[program.integer])
-        ]
+        self._cutoff, self._clock, self._order = cutoff, clock, count(1)
+        self._open = [_Node(-math.inf, 0, program.lower[program.integer], program.upper[program.integer])]
         self._gains, self._trials = np.zeros((2, 2, program.integer.sum()))
         self._leading = marked(program, [*program.hints.timelines, *program.hints.paths])[program.integer]
         self._at_work = math.inf

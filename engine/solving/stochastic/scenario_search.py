@@ -38,6 +38,8 @@ _FEW_CUTS = {"mip_pool_soft_limit": 1, "mip_pool_age_limit": 1}
 """Cuts across pools are dense, and keeping spare ones costs more than it saves."""
 _WORTH_SHOWING = 0.005
 """By this share a schedule must promise to beat the one on show, to be priced before its round of search ends."""
+_ROUNDED_GAP = 0.2
+"""So wide that rounding alone meets it, which gives a first schedule at once."""
 _MOST_NODES = 5_000
 """A tree that needs more than this needs cuts too, so HiGHS takes over."""
 _REPORT_SECONDS = 0.5
@@ -132,15 +134,20 @@ class _PooledSearch:
     def cutoff(self) -> float:
         return self._with(self.best).cutoff(self.gap)
 
+    def relaxation(self) -> Program:
+        return self.pooled.program.without(self.pooled.program.hints.dispensable)
+
     def search_tree(self) -> None:
         """One tree serves every pooling, so pools are split only for a schedule that holds the bound down."""
-        relaxation = self.pooled.program.without(self.pooled.program.hints.dispensable)
-        tree, priced, due = Tree(relaxation, self.cutoff, self.clock), {}, 0.0
+        first = search(self.pooled.program, _ROUNDED_GAP, self.clock, options=SearchOptions(prove=False)).best
+        self.best = _better(self.best, self.price(self.pooled.spread(first.x))[0] if first else None)
+        tree, due = Tree(self.relaxation(), self.cutoff, self.clock), 0.0
+        priced: dict[bytes, tuple[Solution | None, list[int]]] = {}
         for leaf in tree.search():
             if leaf:
                 relaxed, is_lowest = leaf
                 x = self.pooled.spread(relaxed.x)
-                if (key := np.flatnonzero(x[self.program.integer].round()).tobytes()) not in priced:
+                if (key := x[self.program.integer].round().astype(int).tobytes()) not in priced:
                     priced[key] = self.price(x)
                 true, unserved = priced[key]
                 if _better(self.best, true) is not self.best:
@@ -150,7 +157,7 @@ class _PooledSearch:
                     self.mend(true, unserved, relaxed)
                     if self.pooled is coarse:
                         return
-                    tree.relax_to(self.pooled.program.without(self.pooled.program.hints.dispensable))
+                    tree.relax_to(self.relaxation())
             self.bound = max(self.bound, tree.bound)
             if time.monotonic() >= due:
                 self.show()
