@@ -137,6 +137,7 @@ def test_the_sweep_of_a_line_limit_gives_three_falling_costs(run, pjm5):
     assert data[2]["objective"] == pytest.approx(14810) and is_report("sweep.xlsx")
 
 
+@pytest.mark.slow
 def test_analyse(run):
     write_case(two_islands(), Path("islands.xlsx"))
     status, data, _ = run("analyse", "train_value", "islands.xlsx", "--option", "train=Best", "--json")
@@ -200,6 +201,7 @@ def process(*words, **environment):
     return subprocess.Popen(command, cwd=ROOT, env=os.environ | environment, start_new_session=True, **pipes)
 
 
+@pytest.mark.slow
 def test_a_narrow_code_page_loses_no_message(pjm5):
     with process("-m", "gui", "check", pjm5, "--set", "units.*.bus=Łódź→", PYTHONIOENCODING="cp437") as command:
         out, err = command.communicate()

@@ -16,6 +16,7 @@ FIXTURES = Path(__file__).parents[1] / "io" / "fixtures"
 SAMPLES = ["case_format_1.xlsx", "report_format_1.xlsx", "untidy.xls", "untidy.ods"]
 
 
+@pytest.mark.slow
 def test_a_stray_formatted_cell_is_ordinary(tmp_path):
     def dress(book):
         book.get_worksheet_by_name("buses").write_blank("XFD1048576", None, book.add_format({"bold": True}))
@@ -23,6 +24,7 @@ def test_a_stray_formatted_cell_is_ordinary(tmp_path):
     assert opened(tmp_path, dress).sheets["buses"].rows == [["A"]]
 
 
+@pytest.mark.slow
 def test_a_stray_value_is_refused_before_its_rectangle_is_allocated(tmp_path):
     with pytest.raises(CaseError, match=r"'buses'.*stray value"):
         opened(tmp_path, lambda book: book.get_worksheet_by_name("buses").write("XFD1048576", 1))

@@ -31,6 +31,7 @@ def test_a_virus_scanner_is_waited_for_and_excel_is_named(locks, tmp_path):
     assert contents(tmp_path) == {path: b"second"}
 
 
+@pytest.mark.slow
 def test_a_long_report_stays_whole_while_excel_has_one_of_its_tables_open(locks, tmp_path, monkeypatch):
     monkeypatch.setattr(beside, "MOST_ROWS", 50)
     engine.write_report(solved(), tmp_path / "run.xlsx")

@@ -1,6 +1,8 @@
 import re
 from pathlib import Path
 
+import pytest
+
 from engine.solving.clock import Clock
 from engine.studies.clearing.model import ClearingModel
 from engine.studies.clearing.scenarios import scenarios_of
@@ -20,6 +22,7 @@ def test_every_column_and_row_has_a_name_of_its_own():
         assert len(set(program.names.rows())) == len(program.rows)
 
 
+@pytest.mark.slow
 def test_the_model_page_has_every_name_of_the_documented_model():
     page = (Path(__file__).parents[2] / "docs" / "model.md").read_text(encoding="utf-8")
     programs = [program_of(seed, plain=True) for seed in range(40)]

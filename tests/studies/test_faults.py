@@ -91,6 +91,7 @@ def test_the_tie_rule_does_not_depend_on_the_order_of_the_hours(demand, least):
     assert f"another earns {least}" in warnings(result) if least else not warnings(result)
 
 
+@pytest.mark.slow
 def test_a_price_maker_at_any_gap_earns_no_less_than_the_best_tied_plan():
     case = engine.read_case(FAULTS / "taker_tie.xlsx")
     for each in (case, *(random_case(seed, strategy="price_taker") for seed in range(6))):

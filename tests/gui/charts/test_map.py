@@ -99,6 +99,7 @@ def test_a_lattice_is_laid_out_unfolded(side):
     assert np.all(turns > 0) or np.all(turns < 0)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(st.data(), st.integers(1, 12))
 def test_any_network_gets_distinct_points_and_keeps_those_given(data, count):

@@ -281,6 +281,7 @@ VALUES = st.sampled_from([0, 1, -2.5, 1e-9, 3e9, np.nan, np.inf])
 STYLES = st.sampled_from(["line", "step", "stack", "bar", "points", "outline"])
 
 
+@pytest.mark.slow
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.tuples(STYLES, st.lists(VALUES, max_size=4)), max_size=3))
 def test_any_traces_draw_within_the_view(draw, series):

@@ -45,6 +45,7 @@ def files_in(window):
     return sorted(path for path in window.keeping.store.folder.rglob("*") if path.is_file())
 
 
+@pytest.mark.slow
 def test_runs_come_back_after_a_crash_with_their_names_marks_and_verdicts(opened, solved, qtbot):
     window, page = opened()
     page.add_run(solved)

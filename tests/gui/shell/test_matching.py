@@ -1,3 +1,5 @@
+import pytest
+
 from engine.io.opening import read_case
 from gui.results.verdict import verdict_of
 from tests.gui.driving import checked, column, idle
@@ -18,6 +20,7 @@ def choose(**meanings):
     return answer
 
 
+@pytest.mark.slow
 def test_unknown_names_are_asked_about_once(windows, user, qtbot, tmp_path):
     path = write_book(tmp_path / "mine.xlsx", loads=LOADS, Sheet1=FLEET)
     window = windows()
@@ -31,6 +34,7 @@ def test_unknown_names_are_asked_about_once(windows, user, qtbot, tmp_path):
     assert not window.document.modified
 
 
+@pytest.mark.slow
 def test_what_is_left_undecided_stands_beside_the_verdict(windows, user, qtbot, tmp_path):
     window = windows()
     user.answers = [lambda dialog: dialog.reject()]

@@ -5,6 +5,7 @@ from tests.gui.driving import idle, type_into
 from tests.io.model_files.readers import optimum_in
 
 
+@pytest.mark.slow
 def test_the_case_on_screen_is_exported(qtbot, window, user, tmp_path):
     type_into(window, "units", 0, "linear_cost", "12")
     user.files, user.answers = [tmp_path / "day 1.5"], ["OK"]

@@ -39,6 +39,7 @@ def test_a_dead_solver_leaves_the_window_working(window, qtbot):
     assert window.workspace.current == RESULTS and window.checker.from_solve == []
 
 
+@pytest.mark.slow
 def test_progress_and_early_schedules_show_and_stop_keeps_the_last(window, qtbot, solved, monkeypatch):
     monkeypatch.setattr(worker, "HEAR_MS", 10)
     window.solving.start(jobs.deaf, dataclasses.replace(solved, status="feasible"))
@@ -176,6 +177,7 @@ def test_closing_offers_to_export_what_took_long(window, user, solved, tmp_path,
     assert [entry.name for entry in page.worth_exporting()] == ["Base", "Dear gas"][len(written) :]
 
 
+@pytest.mark.slow
 def test_a_solve_is_timed_for_that_offer(window, qtbot, user, monkeypatch):
     monkeypatch.setattr("gui.results.page._LONG_WAIT_S", 1e-6)
     window.solving.solve()

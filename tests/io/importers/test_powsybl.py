@@ -126,6 +126,7 @@ def test_faults_name_their_line(tmp_path, old, new, said):
         imported(tmp_path, "bad.raw", EVERY_KIND.replace(old, new))
 
 
+@pytest.mark.slow
 def test_rts_gmlc_agrees_with_its_own_tables(shared_data):
     case = read_case(shared_data / "rts_gmlc_more" / "RTS-GMLC.RAW")
     assert (len(rows(case, "buses")), len(rows(case, "lines"))) == (73, 120)

@@ -74,6 +74,7 @@ def test_reserves_go_by_region_and_category_and_a_link_carries_over(tmp_path):
     assert rows(case, "links") == [{"name": "DC1", "from_bus": "1", "to_bus": "2", "limit_mw": 100}]
 
 
+@pytest.mark.slow
 def test_the_published_tables_carry_over(shared_data):
     case = read_case(shared_data / "rts_gmlc", day="2020-07-06")
     assert [len(rows(case, sheet)) for sheet in ("links", "fuels", "reserves")] == [1, 4, 7]

@@ -53,6 +53,7 @@ def test_names_have_square_brackets_where_the_format_allows(tmp_path):
     assert "\\ __~2 stands for '上海'." in text
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.text(max_size=50) | st.text("a_ ~2,#", max_size=4), st.text("a,_", max_size=2))))
 def test_any_names_become_safe_and_stay_distinct(indexes):
     names = [("on", index) for index in dict.fromkeys(indexes)]

@@ -46,6 +46,7 @@ def survives_a_save(seed, folder):
     assert meaning(read_case(path)) == meaning(clean), seed
 
 
+@pytest.mark.slow
 def test_dressed_cases_have_the_clean_objective(tmp_path):
     pairs = [cases for seed in range(12) if (cases := holds(seed, tmp_path))]
     assert len(pairs) > 6

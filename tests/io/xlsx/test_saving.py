@@ -101,6 +101,7 @@ def test_an_unfinished_item_that_looks_like_a_total_survives_a_new_file(tmp_path
     assert read_case(tmp_path / "case.xlsx").sheet("units").column("name") == ["Coal", "Total Lindsey"]
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(cases(), cases())
 def test_any_case_survives_a_new_file_and_a_save_into_another(tmp_path_factory, first, second):

@@ -34,6 +34,7 @@ def citylearn(folder):
     return write(folder / "meters.csv", "month,hour,day_type,price,load_kwh_1,load_kwh_2,pv_w_per_kw_1", rows)
 
 
+@pytest.mark.slow
 def test_citylearns_layout_with_a_gap(tmp_path):
     write(tmp_path / "homes.csv", "home,pv_kw,battery_kwh,battery_kw,battery_efficiency", [(1, 4, 6, 5, 0.81)])
     case = engine.read_case(citylearn(tmp_path), lookback_days=2)

@@ -113,6 +113,7 @@ def test_rules_and_methods_agree_on_random_cases(seed):
         assert max(one.objective, other.objective) <= min(one.bound, other.bound) + 1e-6
 
 
+@pytest.mark.slow
 def test_several_groups_bracket_the_single_model(monkeypatch):
     case = random_case(7, size=6)
     single = solved(case, method="single")

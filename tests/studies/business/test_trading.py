@@ -72,6 +72,7 @@ def best_of_all(prices, build_costs, counts, connection_mw):
         yield result.objective * 8760 / 10 * ANNUITY - capital, count, mw, mwh, list(built)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "counts", "connection_mw"),
     [(0, [1], None), pytest.param(3, [1, 2], 12, marks=pytest.mark.slow)],

@@ -35,6 +35,7 @@ def ranked(case, control=None, **options):
     return run_analysis(OUTAGES, case, {"first": 3, "last": 3} | options, control or Control())
 
 
+@pytest.mark.slow
 def test_each_outage_is_costed_with_no_storage_a_fixed_battery_and_the_train():
     """With no help, an hour cut off costs 3 x 90 + 12 x 990. Each MWh stored saves 990, and the round trip costs 40."""
     case = spur()
@@ -57,6 +58,7 @@ def test_of_many_runs_only_those_with_nothing_out_are_kept_whole(monkeypatch):
     assert list(kept) == [f"nothing out, {storage}" for storage in ("no storage", "battery fixed", "train free")]
 
 
+@pytest.mark.slow
 def test_the_user_chooses_what_is_out_and_where_the_battery_stands():
     ranking = ranked(spur(), names="AB, Local", station="East").tables["Ranking"]
     assert ranking[["Out", "Extra cost, battery fixed ($)"]].to_numpy().tolist() == [
@@ -65,6 +67,7 @@ def test_the_user_chooses_what_is_out_and_where_the_battery_stands():
     ]
 
 
+@pytest.mark.slow
 def test_with_no_voll_load_is_shed_at_a_stated_price():
     findings = ranked(apply(spur(), "voll", None), kind="lines")
     assert findings.tables["Ranking"]["Not served, no storage (MWh)"].tolist() == [12]

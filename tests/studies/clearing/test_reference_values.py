@@ -12,7 +12,7 @@ from engine.workflows.run import check
 
 with (Path(__file__).parents[2] / "checks" / "expected.csv").open(encoding="utf-8") as file:
     ROWS = list(csv.DictReader(file))
-QUICK = ("pjm5", "small_1", "chp_1", "chp_3")
+QUICK = ("pjm5", "small_1", "chp_1")
 
 
 def cases(rows):

@@ -14,6 +14,8 @@ from engine.studies.clearing.verifier import verify
 from engine.workflows.run import inputs_of
 from tests.studies.clearing.tiny_cases import battery, buses, line, region, solved, tiny_case, unit
 
+pytestmark = pytest.mark.slow
+
 OF_A_REAL_GRID = ("binding_", "skipped_", "interface_", "link_", "reserve_")
 TABLES = [table for table in RESULTS if not table.name.startswith((*OF_A_REAL_GRID, "windows"))]
 """The others are tampered with in test_verifier_grid, bar the windows of a rolled run, which are only a log."""

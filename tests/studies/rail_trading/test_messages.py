@@ -123,6 +123,7 @@ def test_profit_is_drawn_by_calendar_month_and_by_day():
     assert days.title == "The best ten of 59 days earn 31% of the profit" and days.traces[0].notes[0] == "28 Feb 2025"
 
 
+@pytest.mark.slow
 def test_the_exported_model_has_the_same_optimum(tmp_path):
     case, path = random_case(1, trains=2, periods=8), tmp_path / "model.lp"
     export_model(case, path, Control())

@@ -55,6 +55,7 @@ def test_the_command_line(tmp_path, capfd):
     assert printed["objective"] == pytest.approx(2178.1, rel=2e-4)
 
 
+@pytest.mark.slow
 def test_nodal_prices_agree_with_pypower():
     pypower = pytest.importorskip("pypower.api")
     path = pglib("case30_ieee")

@@ -84,6 +84,7 @@ def test_a_case_that_is_infeasible_in_a_later_block_keeps_what_came_before(in_th
     assert result.status == "infeasible" and result.verified and output(result, "Cheap") == [50] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solves", [2, 6, 9])
 def test_stop_keeps_the_first_steps_and_the_run_resumes_to_the_same_answer(no_warm_up, monkeypatch, solves):
     seen, solve = [], blocks.solve_in_time

@@ -39,7 +39,7 @@ def test_a_look_ahead_to_the_end_gives_the_one_piece_optimum(checks, workbook, s
     assert rolled(case, spans * span_h, 100 * span_h).objective == approx(LONG[workbook], rel=2e-5)
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 8)) for n in range(70)])
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=[pytest.mark.slow] * (n >= 4)) for n in range(70)])
 def test_no_rolled_run_beats_the_one_piece_optimum_and_each_is_verified(seed):
     case = apply(random_grid_case(seed), "risk", "neutral")
     whole = engine.solve(case)

@@ -73,6 +73,7 @@ def solver_in_use(item, control):
     return chosen_solver(), os.getpid()
 
 
+@pytest.mark.slow
 def test_the_choice_reaches_other_processes_and_ends_with_the_run(two_cores):
     found = with_solver("scip", parallel_map, solver_in_use, [1, 2], Control())
     assert [(name, process != os.getpid()) for name, process in found] == [("scip", True)] * 2

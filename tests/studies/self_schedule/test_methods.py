@@ -202,6 +202,7 @@ def sample():
     return varied(read_case(next(path for path in samples() if path.stem == "self_schedule")), offer_blocks=1)
 
 
+@pytest.mark.slow
 def test_appendix_d_is_strict_on_the_sample(sample):
     box, ellipsoidal, polyhedral = (solved(sample, method=method) for method in SET_METHODS[:3])
     assert box.objective > ellipsoidal.bound >= ellipsoidal.objective > polyhedral.bound > 0
