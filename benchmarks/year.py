@@ -17,7 +17,7 @@ import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from benchmarks.window import run_until, timed
-from engine.case.case import Case, Sheet
+from engine.case.case import Case, Sheet, name_of
 from engine.io.report.reading import read_report
 from engine.io.report.writing import write_report
 from engine.plots import Item
@@ -101,6 +101,8 @@ def view_times(result: Result, cpu: bool = False) -> dict[str, float]:
         seconds = timed(click) + timed(lambda: run_until(is_ready, 60)) + timed(view.grab)
         return time.process_time() - before if cpu else seconds
 
+    items = [Item(sheet, name_of(result.case.sheet(sheet).get(9, "name"))) for sheet in ("buses", "units")]
+    choices = [*map(Choice, items), Choice(period=17)]
     times = {"summary": until_painted(partial(view.show_result, result))}
     times["the remaining tabs appear"] = until_painted(lambda: run_until(lambda: view.ready, 60))
     for name in view.tab_names()[1:]:
@@ -116,7 +118,6 @@ def view_times(result: Result, cpu: bool = False) -> dict[str, float]:
         elif isinstance(tab, ChartTab | MapView) and tab.span_bar.isVisible():
             zooms = [until_painted(partial(tab.span_bar.chosen.emit, span)) for span in ((0, 744), (24, 48), None)]
             times[f"{name}, slowest zoom"] = max(zooms)
-        choices = Choice(Item("buses", "B9")), Choice(Item("units", "G9")), Choice(period=17)
         times[f"{name}, slowest choice"] = max(until_painted(partial(view.selection.pick, each)) for each in choices)
         until_painted(view.selection.clear)
     view.hide()
@@ -146,13 +147,14 @@ def pivot_times(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=366)
+    parser.add_argument("--open", type=Path, metavar="REPORT", help="time this report's views instead")
     parser.add_argument("--report", action="store_true", help="also write the report and read it back")
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a machine that is busy")
     options = parser.parse_args()
     collector = Collector(QApplication([]))
     day = one_day()
-    year = repeated(day, options.days)
-    print(f"{options.days} days, {sum(map(len, year.tables.values())):,} rows")
+    year = read_report(options.open) if options.open else repeated(day, options.days)
+    print(f"{sum(map(len, year.tables.values())):,} rows")
     short, long = (view_times(result, options.cpu) for result in (day, year))
     collector.stop()
     for name, seconds in long.items():
