@@ -16,8 +16,10 @@ from engine import read_case
 from engine.case.problems import CaseError
 from engine.control import Control
 from engine.parallel.mapping import STOPPED, parallel_map
+from engine.studies.runs.single import run_case
 from engine.workflows.sweep import sweep
 from tests.parallel import tasks
+from tests.studies.runs.test_blocks import slow_to_stop
 
 ROOT = Path(__file__).parents[2]
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -64,6 +66,12 @@ def test_a_sweep_that_loses_a_worker_equals_the_local_one(cluster, checks):
     pd.testing.assert_frame_equal(remote.tables["Sweep"], local.tables["Sweep"])
     for name, run in local.runs.items():
         pd.testing.assert_frame_equal(remote.runs[name].table("prices"), run.table("prices"))
+
+
+@pytest.mark.slow
+def test_blocks_on_a_cluster_join_into_the_verified_schedule(cluster):
+    result = run_case(slow_to_stop(), Control(scheduler=cluster.address))
+    assert result.is_whole and result.objective == pytest.approx(11_600) and "2 blocks" in result.message
 
 
 @pytest.mark.slow

@@ -93,7 +93,7 @@ def _in_order(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     if not keys or not len(frame):
         return frame
     order = np.argsort(frame.groupby(keys, sort=False).ngroup().to_numpy(), kind="stable")
-    return pd.DataFrame({name: frame.pop(name).array.take(order) for name in list(frame)}, copy=False)
+    return pd.DataFrame({name: frame.pop(name).array.take(order) for name in list(frame.columns)}, copy=False)
 
 
 def _row(inputs: Inputs, number: int, step: Step) -> tuple[object, ...]:
