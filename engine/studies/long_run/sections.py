@@ -111,7 +111,7 @@ def sources(run: LongRun, result: Result, stage: str) -> Section:
     ranked = sorted(range(len(found)), key=lambda index: (not found[index].role, -np.abs(values[index]).sum()))
     traces = [Trace(found[i].name, x, values[i], "stack", found[i].role) for i in sorted(ranked[:_MOST_BARS])]
     if rest := [values[index] for index in ranked[_MOST_BARS:]]:
-        traces.append(Trace(f"{len(rest)} others", x, np.sum(rest, axis=0), "stack", "other"))
+        traces.append(Trace(f"{len(rest)} more", x, np.sum(rest, axis=0), "stack", "other"))
     plot = Plot(f"Energy by month and {run.source_kind}", axis, Axis("Energy", "MWh", from_zero=True), tuple(traces))
     return replace(_section(f"By {run.source_kind}", run.source_help, columns, plot), spans=run.calendar.months.spans)
 
