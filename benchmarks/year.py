@@ -95,7 +95,7 @@ def view_times(result: Result, cpu: bool = False) -> dict[str, float]:
 
     def until_painted(click: Callable[[], object]) -> float:
         def is_ready() -> bool:
-            return bool(view.glance.plots and getattr(view.current_view(), "ready", True))
+            return bool(view.glance.plots and view.summary.ready and getattr(view.current_view(), "ready", True))
 
         before = time.process_time()
         seconds = timed(click) + timed(lambda: run_until(is_ready, 60)) + timed(view.grab)

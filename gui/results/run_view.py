@@ -131,7 +131,8 @@ class RunView(QWidget):
     @property
     def ready(self) -> bool:
         """Whether the tab in view is drawn."""
-        return not (self._work.busy or self._glancing.busy) and getattr(self.current_view(), "ready", True)
+        is_busy = self._work.busy or self._glancing.busy or not self.summary.ready
+        return not is_busy and getattr(self.current_view(), "ready", True)
 
     def current_view(self) -> QWidget | None:
         page = self.tabs.currentWidget()

@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 from engine.case.problems import Place, Problem, unused_in
 from engine.result import Result
 from engine.studies.synopsis.composing import synopsis_of
-from engine.studies.synopsis.declaration import KEY_FIGURES, Figure, Sentence, SmallTable, Source
+from engine.studies.synopsis.declaration import KEY_FIGURES, Figure, Sentence, SmallTable, Source, Synopsis
 from gui.common import theme
+from gui.common.background import Latest
 from gui.results.verdict import verdict_of
 
-_MOST_ITEMS = 60
+_MOST_ITEMS, _FEW_ROWS = 60, 20_000
 _FEW_WARNINGS = 3
 """So few stand before the figures. More would push the figures out of sight."""
 
@@ -36,10 +37,26 @@ class Summary(QTextBrowser):
         """Where each link leads."""
         self.anchorClicked.connect(self._follow)
         theme.signals.changed.connect(self._write)
+        self._synopsis = Synopsis()
+        self._wording = Latest(self)
+        self._wording.done.connect(self._show_if_wanted)
+
+    @property
+    def ready(self) -> bool:
+        return not self._wording.busy
 
     def show_result(self, result: Result, early: bool = False) -> None:
-        self._shown = result, early
+        """The verdict appears at once. A large result's sentences follow, as they would hold up the window."""
+        is_large = sum(map(len, result.tables.values())) > _FEW_ROWS
+        self._shown, self._synopsis = (result, early), Synopsis() if is_large else synopsis_of(result)
         self._write()
+        if is_large:
+            self._wording.run(lambda: (result, synopsis_of(result)))
+
+    def _show_if_wanted(self, worded: tuple[Result, Synopsis]) -> None:
+        if self._shown and self._shown[0] is worded[0]:
+            self._synopsis = worded[1]
+            self._write()
 
     def _follow(self, link: QUrl) -> None:
         target = self.places[int(link.fragment())]
@@ -54,7 +71,7 @@ class Summary(QTextBrowser):
         if not self._shown:
             return
         result, verdict, colours = self._shown[0], verdict_of(*self._shown), theme.current()
-        synopsis, self.places = synopsis_of(result), []
+        synopsis, self.places = self._synopsis, []
         is_plain = verdict.tone == "good"
         meaning = verdict.meaning if result.solved and not is_plain else ""
         opening = f"{result.message} {meaning}".strip() or ("" if is_plain else verdict.meaning)

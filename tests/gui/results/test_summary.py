@@ -49,3 +49,11 @@ def test_the_route_is_a_timetable_that_its_link_scrolls_to(view, qtbot):
     assert "Travels to" in view.summary.toPlainText() and "->" not in view.summary.toPlainText()
     click(qtbot, view.summary, "Timetable")
     assert view.current_tab == SUMMARY and view.summary.verticalScrollBar().value() > 0
+
+
+def test_a_large_result_shows_its_verdict_at_once_and_its_sentences_soon(view, qtbot, congested, monkeypatch):
+    monkeypatch.setattr("gui.results.summary._FEW_ROWS", 0)
+    view.show_result(congested)
+    assert "verified" in view.summary.toPlainText() and "What happened" not in view.summary.toPlainText()
+    qtbot.waitUntil(lambda: view.ready)
+    assert "What happened" in view.summary.toPlainText()
