@@ -169,8 +169,16 @@ class Clearing:
             result.message = losses.NOT_FOUND
         return result
 
+    def _same_schedule(self, one: Solution | None, other: Solution | None) -> bool:
+        """The search may price one schedule twice: first for show, and then for itself."""
+        if one is None or other is None or not math.isclose(one.objective, other.objective, rel_tol=1e-7):
+            return False
+        decided = self.model.program.integer.copy()
+        decided[self.model.error.columns] = True
+        return bool(np.allclose(one.x[decided], other.x[decided], rtol=0, atol=1e-6))
+
     def priced(self, outcome: MipResult) -> Priced:
-        if self._last and self._last[0] is outcome.best and self.clock.expired():
+        if self._last and self.clock.expired() and self._same_schedule(self._last[0], outcome.best):
             early = self._last[1].outcome
             return Priced(replace(early, bound=min(outcome.bound, early.objective)))
         return priced(self.model, outcome, self.clock)
