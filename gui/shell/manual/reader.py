@@ -32,6 +32,7 @@ class Reader(QTextBrowser):
         super().__init__(openLinks=False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setAccessibleName("Page")
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)  # Or a page is laid out too wide.
         self.document().setDocumentMargin(_MARGIN)
         self.trail: list[Spot] = []
         """The spots that have been shown, for going back."""

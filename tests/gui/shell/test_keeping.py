@@ -62,7 +62,7 @@ def test_runs_come_back_after_a_crash_with_their_names_marks_and_verdicts(opened
     assert [entry.content for entry in page.entries] == [None] * 3
     window.workspace.show_page(RESULTS)
     page.select(0)
-    qtbot.waitUntil(lambda: page.current_result() is not None)
+    qtbot.waitUntil(lambda: bool(page.badge.text()))
     assert page.badge.text().startswith("Optimal, verified") and page.current_result().objective == solved.objective
     page.compare(["Before", "Run 2"])
     qtbot.waitUntil(lambda: len(page.entries) == 4)
