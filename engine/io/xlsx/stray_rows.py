@@ -13,6 +13,7 @@ from engine.io.xlsx.columns import Column
 from engine.io.xlsx.known import Sought
 
 TOTAL, NOTE, HEADER, OTHER_TABLE = "a total or a summary", "a note or a heading", "the header again", "another table"
+NO_LABEL = "no label"
 
 _TOTAL = re.compile(
     r"\b((sub|grand)?[ -]?totals?|totale|totaal|totalt|sum|summe|gesamt\w*|ergebnis|suma|soma|somme|razem|итого)\b"
@@ -85,7 +86,7 @@ class _Rows:
 
     def _label(self, row: int) -> str:
         cells = self.rows[row]
-        return name_of(next(filter(_is_word, cells), None)) or "no label"
+        return name_of(next(filter(_is_word, cells), None)) or NO_LABEL
 
     def after_gap(self, row: int) -> bool:
         return row > 0 and self.numbers[row] > self.numbers[row - 1] + 1

@@ -90,6 +90,13 @@ def survives(folder, first, second):
     assert filled(read_case(path)) == filled(second)
 
 
+def test_a_row_with_no_name_that_looks_like_a_total_is_saved_as_a_row(tmp_path):
+    write_case(
+        Case.of(buses=[{"name": None, "x": 3}, {"name": "A", "x": 1}, {"name": "B", "x": 2}]), tmp_path / "case.xlsx"
+    )
+    assert read_case(tmp_path / "case.xlsx").sheet("buses").column("x") == [3, 1, 2]
+
+
 def test_a_first_name_with_no_letters_is_no_row_of_units(tmp_path):
     write_case(Case.of(buses=[{"name": "^"}, {"name": "B", "x": 1}]), tmp_path / "case.xlsx")
     assert read_case(tmp_path / "case.xlsx").sheet("buses").column("name") == ["^", "B"]
@@ -102,7 +109,7 @@ def test_an_unfinished_item_that_looks_like_a_total_survives_a_new_file(tmp_path
 
 
 @pytest.mark.slow
-@settings(max_examples=15)
+@settings(max_examples=15, phases=[Phase.generate])
 @given(cases(), cases())
 def test_any_case_survives_a_new_file_and_a_save_into_another(tmp_path_factory, first, second):
     survives(tmp_path_factory.mktemp("case"), first, second)

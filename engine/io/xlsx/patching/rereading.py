@@ -17,6 +17,7 @@ from engine.io.xlsx.patching.losses import Loss, Losses
 from engine.io.xlsx.patching.matching import same
 from engine.io.xlsx.patching.patch import Patch
 from engine.io.xlsx.reading import Reading, read_book
+from engine.io.xlsx.stray_rows import NO_LABEL
 
 
 def patched(case: Case, book: XlsxBook, with_macros: bool) -> Patch:
@@ -42,12 +43,15 @@ def patched(case: Case, book: XlsxBook, with_macros: bool) -> Patch:
 
 def with_items_declared(case: Case, again: Reading) -> Case:
     """The case, with the rows of it that a reading took for totals or notes declared items on the matches sheet."""
+
+    def is_ours(sheet: str, label: str) -> bool:
+        rows = case.sheet(sheet).rows
+        if label == NO_LABEL:
+            return len(rows) > len(again.case.sheet(sheet).rows)
+        return any(name_of(cell) == label for cells in rows for cell in cells)
+
     skipped = (each.subject for layout in again.parts for each in layout.skipped)
-    items = {
-        subject: ITEM
-        for subject in skipped
-        if any(name_of(cell) == subject[2] for cells in case.sheet(subject[0]).rows for cell in cells)
-    }
+    items = {subject: ITEM for subject in skipped if is_ours(subject[0], subject[2])}
     if not items:
         return case
     matches = Matches.of(case)
