@@ -1,18 +1,21 @@
 """Cuts which say that demand is met by whole units: mixed-integer rounding (Marchand and Wolsey 2001) of each
-period's supply.
+period's supply, and of the supply behind each line that is full.
 
 A unit is off, just started, about to stop or fully on, and is rounded as one choice among these states. HiGHS rounds
 each binary on its own, which is far weaker.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from engine.solving.milp.heuristics import fractional
-from engine.solving.program import Indexes, Program, Rows, Solution, Switches, Vector
+from engine.solving.program import Indexes, Mask, Program, Rows, Solution, Switches, Vector
 
 _WHOLE = 1e-6
 _FEWEST_UNITS = 10
@@ -20,6 +23,8 @@ _MOST_SPLIT = 40
 """Rounding a sum in which more choices than this are fractional seldom cuts anything off."""
 _MOST_STEPS = 30
 _LEAST_DEPTH = 1e-3
+_TELLING = 0.2
+"""A line's limit is rounded only if a unit in dispute relieves it by more than this share of its output."""
 
 
 def worth_cutting(units: Sequence[Switches]) -> bool:
@@ -46,6 +51,22 @@ class _Choices:
     """How far the relaxation is in each state."""
 
 
+class _Supply(NamedTuple):
+    """A sum that must be at least `need`."""
+
+    period: int
+    columns: Indexes
+    weights: Vector
+    need: float
+    worth: Vector
+    """What each column earns at the relaxation's prices."""
+
+
+def _entries(matrix: sparse.csr_array, row: int) -> tuple[Indexes, Vector]:
+    span = slice(*matrix.indptr[row : row + 2])
+    return matrix.indices[span], matrix.data[span]
+
+
 class SupplyCuts:
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -56,8 +77,14 @@ class SupplyCuts:
         starts = np.cumsum([0, *(len(rows) for _, rows in supplies)])
         self._sums = sparse.csr_array((np.ones(len(members)), members, starts), (len(supplies), len(program.rows)))
         self._supply, self._need = self._sums @ program.rows.matrix, self._sums @ program.rows.lower
-        self._states = {t: _states(program.hints.switches, t) for t in set(self._periods)}
+        self._states = cache(partial(_states, program.hints.switches))
         self._find_ceilings()
+        balances = program.rows[members].matrix.tocoo()
+        fed = (balances.data == -1) & np.isinf(program.lower[balances.col]) & np.isinf(program.upper[balances.col])
+        fed &= (program.rows.lower == program.rows.upper)[members[balances.row]]
+        places = (balances.col[fed], members[balances.row[fed]])
+        self._balance_of = sparse.csr_array((np.ones(fed.sum()), places), program.rows.matrix.T.shape)
+        """For each bus's injection, the row that says what it is made of."""
 
     def _find_ceilings(self) -> None:
         """The rows by which binaries limit a continuous column, as a unit's status limits its output."""
@@ -81,32 +108,51 @@ class SupplyCuts:
         columns, first = np.unique(self._limited[order], return_index=True)
         lowest = np.full(count, -1)
         lowest[columns] = order[first]
-        prices = self._sums @ relaxed.duals / np.maximum(self._sums.sum(axis=1), 1)
         unsettled = fractional(self._program, x)
         unsettled[self._limited[abs(self._ceilings) @ unsettled > 0]] = True
 
         cuts = [(sparse.csr_array((0, count)), np.empty(0))]
-        for index in np.flatnonzero(abs(self._supply) @ unsettled).tolist():
-            whole, slack, need = self._knapsack(index, x, lowest, heights, prices[index])
-            choices = self._choices(whole, x, self._periods[index])
+        for supply in chain(self._of_periods(relaxed, unsettled), self._behind_lines(relaxed, unsettled)):
+            whole, slack, need = self._knapsack(supply, x, lowest, heights)
+            choices = self._choices(whole, x, supply.period)
             if rounding := _deepest(choices, need[0], float(slack @ x) - need[1]):
                 cuts.append(_cut(choices, slack, need, *rounding))
         lower = np.concatenate([lower for _, lower in cuts])
         return Rows(sparse.vstack([row for row, _ in cuts], format="csr"), lower, np.full(len(lower), np.inf))
 
+    def _of_periods(self, relaxed: Solution, unsettled: Mask) -> Iterator[_Supply]:
+        prices = self._sums @ relaxed.duals / np.maximum(self._sums.sum(axis=1), 1)
+        for index in np.flatnonzero(abs(self._supply) @ unsettled).tolist():
+            columns, weights = _entries(self._supply, index)
+            yield _Supply(self._periods[index], columns, weights, self._need[index], prices[index] * weights)
+
+    def _behind_lines(self, relaxed: Solution, unsettled: Mask) -> Iterator[_Supply]:
+        """A full line's limit, with each injection spelt out, says how much the units beyond it must give."""
+        program, full = self._program, np.flatnonzero(relaxed.lazy_duals)
+        if program.lazy is None or not len(full):
+            return
+        limits, ways = program.lazy.rows[full], np.sign(relaxed.lazy_duals[full])
+        relief = sparse.csr_array(limits.matrix.multiply(ways[:, np.newaxis]))
+        sums = relief @ self._balance_of
+        supply = sparse.csr_array(relief + sums @ program.rows.matrix)
+        need = np.where(ways > 0, limits.lower, -limits.upper) + sums @ program.rows.lower
+        worth = (self._balance_of.sum(axis=0) * relaxed.duals) @ program.rows.matrix
+        for index in np.flatnonzero((supply > _TELLING) @ (unsettled & ~self._binary)).tolist():
+            columns, weights = _entries(supply, index)
+            yield _Supply(program.lazy.tags[full[index]][1] or 0, columns, weights, need[index], worth[columns])
+
     def _knapsack(
-        self, index: int, x: Vector, lowest: Indexes, heights: Vector, price: float
+        self, supply: _Supply, x: Vector, lowest: Indexes, heights: Vector
     ) -> tuple[Vector, Vector, tuple[float, float]]:
         """A supply as `whole . x + (slack . x - floor) >= need`, where the bracket is never negative.
 
         Each continuous term is replaced by its greatest value if it is near that, and is slack otherwise. Where the
         two are one, as for a unit that is off, it is slack if it is too dear to run at the price.
         """
-        program, span = self._program, slice(*self._supply.indptr[index : index + 2])
-        columns, weights = self._supply.indices[span], self._supply.data[span]
+        program, (_, columns, weights, need, worth) = self._program, supply
         whole, slack, binary = np.zeros(len(x)), np.zeros(len(x)), self._binary[columns]
         whole[columns[binary]] = weights[binary]
-        columns, weights = columns[~binary & (weights != 0)], weights[~binary & (weights != 0)]
+        columns, weights, worth = (each[~binary & (weights != 0)] for each in (columns, weights, worth))
 
         least, most = np.sort(weights * np.array([program.lower[columns], program.upper[columns]]), axis=0)
         ceiling = lowest[columns]
@@ -114,18 +160,18 @@ class SupplyCuts:
         capped[capped] = weights[capped] * heights[ceiling[capped]] <= most[capped] + _WHOLE
         most[capped] = weights[capped] * heights[ceiling[capped]]
         above, below = weights * x[columns] - least, most - weights * x[columns]
-        is_slack = np.where(above + below > _WHOLE, above < below, program.cost[columns] > price * weights)
+        is_slack = np.where(above + below > _WHOLE, above < below, program.cost[columns] > worth)
         capped &= ~is_slack
 
         slack[columns[is_slack]] = weights[is_slack]
         whole += weights[capped] @ self._ceilings[ceiling[capped]]
         most[capped] = weights[capped] * self._constants[ceiling[capped]]
         floor = float(least[is_slack].sum())
-        return whole, slack, (self._need[index] - most[~is_slack].sum() - floor, floor)
+        return whole, slack, (need - most[~is_slack].sum() - floor, floor)
 
     def _choices(self, whole: Vector, x: Vector, t: int) -> _Choices:
         """Each unit's states in period t, and any other binary as a choice of its own."""
-        on, events = self._states[t]
+        on, events = self._states(t)
         alone = whole != 0
         alone[on] = alone[events] = False
         others = np.flatnonzero(alone)
