@@ -12,6 +12,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from benchmarks.answer import Answer, SolverOptions
+from benchmarks.clearing.devices import DEVICES
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,9 @@ class Job:
     """In place of the case's own. PyPSA obeys only `security`."""
     dispatch_only: bool = False
     """Whether every unit runs throughout, from 0 MW, so that nothing is left to commit."""
+    no_trains: bool = False
+    without: str = ""
+    """A device of the search to switch off."""
 
 
 def _case(job: Job) -> Any:
@@ -40,6 +44,10 @@ def _case(job: Job) -> Any:
     for row in range(len(case.sheet("units").rows) if job.dispatch_only else 0):
         for column, cell in {"must_run": True, "min_mw": 0, "no_load_cost": 0, "initial_h": None}.items():
             case.sheet("units").set(row, column, cell)
+    if job.no_trains:
+        fleet = case.sheet("batteries")
+        fleet.rows[:] = [row for place, row in enumerate(fleet.rows) if fleet.get(place, "start_station") is None]
+        del case.sheets["stations"], case.sheets["tracks"]
     if job.scenarios:
         case.sheets.pop("scenarios", None)
         for name, value in {"scenarios_sampled": 1000, "scenarios_kept": job.scenarios, "load_error_sd": 0.05}.items():
@@ -53,6 +61,8 @@ def switchyard(job: Job) -> Answer:
     from engine.control import Control
     from engine.workflows.run import run_case
 
+    if job.without:
+        DEVICES[job.without].switch_off()
     schedules = []
 
     def note(result: Any) -> None:

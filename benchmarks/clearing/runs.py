@@ -11,7 +11,7 @@ from benchmarks.clearing.entrants import Job
 from benchmarks.measure import Measurement, measure
 
 HEADER = (
-    f"{'case':<36}{'seed':>4}  {'entrant':<16}{'seconds':>9}{'peak MB':>9}{'objective':>18}{'gap':>9}"
+    f"{'case':<36}{'seed':>4}  {'entrant':<20}{'seconds':>9}{'peak MB':>9}{'objective':>18}{'gap':>9}"
     f"{'to 1%':>8}{'ratio':>9}  status"
 )
 _OBJECTIVE_ROUNDING = 2e-5
@@ -54,10 +54,11 @@ class Ratio:
         return f"{['', '>', '<', '?'][self.at_least + 2 * self.at_most]}{self.value:.2f}"
 
 
-def run_job(job: Job, python: str) -> Run:
-    """The solver has the time limit; the process gets as long again, and a minute, before it is ended."""
+def run_job(job: Job, python: str, seconds: float = math.inf) -> Run:
+    """The solver has the time limit; the process gets as long again, and a minute, before it is ended. It is
+    ended after `seconds` in any case."""
     command = [python, "-m", "benchmarks.clearing.entrants", json.dumps(asdict(job))]
-    measured = measure(command, 2 * (job.options.time_limit_s or math.inf) + 60)
+    measured = measure(command, min(2 * (job.options.time_limit_s or math.inf) + 60, seconds))
     if measured.exit_status == 0:
         return Run(job, measured, Answer(**json.loads(measured.output.splitlines()[-1])))
     if measured.exit_status is None:
@@ -78,11 +79,12 @@ def agree(runs: Sequence[Run]) -> bool:
 
 def line(case: str, run: Run, to_one_percent: float | None, ratio: Ratio | None) -> str:
     job, objective, bound = run.job, run.answer.objective, run.answer.bound
-    name = f"{job.scenarios} scenarios" if job.scenarios else job.entrant
+    lacks = "trains" if job.no_trains else job.without
+    name = f"{job.scenarios} scenarios" if job.scenarios else f"no {lacks}" if lacks else job.entrant
     found = "" if objective is None else f"{objective:,.2f}"
     gap = "" if objective is None or bound is None else f"{(objective - bound) / max(abs(objective), 1):.3%}"
     early = "" if to_one_percent is None else f"{to_one_percent:.1f}" if math.isfinite(to_one_percent) else "never"
     return (
-        f"{case:<36}{job.options.seed:>4}  {name:<16}{run.measured.seconds:>9.1f}{run.measured.peak_mb:>9,.0f}"
+        f"{case:<36}{job.options.seed:>4}  {name:<20}{run.measured.seconds:>9.1f}{run.measured.peak_mb:>9,.0f}"
         f"{found:>18}{gap:>9}{early:>8}{ratio or ''!s:>9}  {run.answer.status}"
     )

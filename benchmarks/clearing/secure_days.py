@@ -25,14 +25,12 @@ _TRAIN = {
 }
 
 
-def secure_day(data: Path, day: str, trains: int) -> Case:
+def secure_day(data: Path, day: str) -> Case:
     case: Case = engine.read_case(data / "rts_gmlc", day=day).with_values({"security": "n-1", "mip_gap": 0.005})
-    if not trains:
-        return case
     case.sheets["stations"] = Sheet(["name", "bus"], [list(pair) for pair in _STATIONS.items()])
     case.sheets["tracks"] = Sheet(["from_station", "to_station", "travel_h"], [list(row) for row in _TRACKS])
     fleet = case.sheet("batteries")
-    for number, start in enumerate(["Yard 303", "Yard 121"][:trains], start=1):
+    for number, start in enumerate(["Yard 303", "Yard 121"], start=1):
         fleet.rows.append([None] * len(fleet.columns))
         for column, cell in {"name": f"Train {number}", "start_station": start, **_TRAIN}.items():
             fleet.set(len(fleet.rows) - 1, column, cell)

@@ -10,13 +10,15 @@ HELD_OUT = 100
 class Suite:
     about: str
     cases: tuple[str, ...]
-    """Paths whose first part names a source: checks, pglib or data. Or drawn/FAMILY/NUMBER."""
+    """Paths whose first part names a source: checks, pglib or data. Or drawn/FAMILY/NUMBER, or secure/DAY."""
     peer: str | None = None
     gap: float = 0.001
     early: bool = False
     """Whether to time the first schedule within 1% too."""
     scenarios: tuple[int, int] | None = None
     """Run Switchyard against itself, with few scenarios and with many."""
+    trains: bool = False
+    """Run Switchyard against itself, without the case's trains and with them."""
 
 
 _SIX_BUS = ("no_storage", "fixed_b4", "train", "train_cap", "train_cap_shift")
@@ -58,10 +60,26 @@ SUITES = {
         early=True,
     ),
     "tuning": Suite("drawn rail cases to tune on", _drawn((*_RAIL, "varied"), 0, 2), "plain"),
+    "devices": Suite(
+        "cases to tune on, of each kind, for use with --without",
+        (
+            *_drawn(("six_bus_train", "six_bus_train_cap"), 1, 1),
+            *_drawn(("rail118",), 0, 3),
+            *(f"secure/2020-{day}" for day in ("06-10", "07-12", "09-08")),
+            *(f"pglib/rts_gmlc/2020-{day}.json" for day in ("03-05", "06-09", "08-12", "12-23")),
+        ),
+    ),
     "rail": Suite("rail cases with other scenarios, kept out of tuning", _drawn(_RAIL, HELD_OUT, 2), "plain"),
     "varied": Suite(
         "other loads, stations, fleets and caps, kept out of tuning", _drawn(("varied",), HELD_OUT, 4), "plain"
     ),
+    "secure": Suite(
+        "RTS-GMLC days under N-1, without and with two trains",
+        tuple(f"secure/2020-{day}" for day in ("02-18", "05-19", "08-18", "10-13")),
+        gap=0.005,
+        trains=True,
+    ),
+    "fleet": Suite("ten trains on thirty stations for ten days", ("checks/many_trains.xlsx",), gap=0.01),
     "scenarios": Suite(
         "10 scenarios against 100",
         ("checks/six_bus_no_storage.xlsx", "checks/six_bus_train.xlsx", "checks/grid118.xlsx"),

@@ -6,22 +6,19 @@ is exported as `ramp_up[G1,7]`. See `engine.solving.names.Index` for what an ind
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core import Block, Constraint, Objective, Var, quicksum
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
-from scipy import sparse
+from pyomo.core import ConcreteModel, Var, quicksum
 
+from engine.model.linear_forms import Expression as Expression
+from engine.model.linear_forms import LinearForms
 from engine.solving.clock import Clock, Stopped
 from engine.solving.names import Index, Names, period_of
-from engine.solving.program import Hints, Indexes, Limit, Program, Rows, Switches, Tag, Vector
-from engine.solving.stoppable import StoppableModel
+from engine.solving.program import Hints, Indexes, Limit, Program, Switches, Tag, Vector
 
-Expression = Any
-"""A Pyomo expression, a variable or a plain number."""
 _STEPS_BETWEEN_LOOKS = 2000
 
 
@@ -55,11 +52,10 @@ class LinearModel:
     def __init__(self, clock: Clock | None = None) -> None:
         """Building raises Stopped soon after the clock expires."""
         self._clock, self._steps = clock or Clock(), 0
-        self.pyomo: Block = StoppableModel(self._clock)
+        self._pyomo, self._rows = ConcreteModel(), LinearForms()
         self.names, self.structure = Names(), Structure()
         self.row_tags: dict[int, Tag] = {}
         self.bound_tags: list[tuple[slice, Limit]] = []
-        self._relations: list[Expression] = []
         self._columns: list[Expression] = []
         self.column_count = 0
         self._lower: list[Vector] = []
@@ -73,7 +69,7 @@ class LinearModel:
 
     @property
     def row_count(self) -> int:
-        return len(self._relations)
+        return len(self._rows)
 
     def _step(self, count: int = 1) -> None:
         self._steps -= count
@@ -105,7 +101,7 @@ class LinearModel:
         self.column_count += count
         if self.column_count > made_so_far:  # Pyomo makes variables much faster in bulk, so keep some in stock.
             stock = Var(range(made_so_far, self.column_count + max(made_so_far // 4, 64)))
-            self.pyomo.add_component(f"x{made_so_far}", stock)
+            self._pyomo.add_component(f"x{made_so_far}", stock)
             self._columns += stock.values()
         made = Variables(self._columns[first : self.column_count], first)
         self.names.blocks.append((name, index, members))
@@ -147,8 +143,8 @@ class LinearModel:
         `limit` says what it means to a planner, for when a case has no solution.
         """
         self._step()
-        row = len(self._relations)
-        self._relations.append(relation)
+        row = len(self._rows)
+        self._rows.add_relation(relation)
         self.names.constraints.append(name)
         self.names.indexes.append(index)
         if limit:
@@ -164,39 +160,15 @@ class LinearModel:
         self.add_lazy(name, index, relation, limit)
         self._cuts.append(self.row_count - 1)
 
-    def _relation(self, row: int) -> Expression:
-        self._step()
-        return self._relations[row]
-
     def minimise(self, terms: Iterable[Expression]) -> Program:
         return self.compile([terms])[0]
 
     def compile(self, objectives: Sequence[Iterable[Expression]]) -> list[Program]:
         """One program for each objective, all sharing the model's rows and columns."""
-        sums = [self.total(terms) for terms in objectives]
-        self.pyomo.rows = Constraint(range(self.row_count), rule=lambda _, row: self._relation(row))
-        self._step(self.row_count)
-        self.pyomo.forms = Objective(range(len(sums)), rule=lambda _, index: sums[index])
-        form = LinearStandardFormCompiler().write(self.pyomo, format=StandardFormFormat.MIXED_STANDARD_FORM)
-
-        # The compiler leaves out unused columns and empty rows; put everything back at its own index.
-        columns = np.array([variable.index() for variable in form.columns], dtype=np.intp)
-        rows = np.array([constraint.index() for constraint, _ in form.rows], dtype=np.intp)
-        side = np.array([int(bound_type) for _, bound_type in form.rows])
-        del self.pyomo.rows, self.pyomo.forms
-        entries = form.A.tocoo()
-        real = columns[entries.col] > 0
-        matrix = sparse.csr_array(
-            (entries.data[real], (rows[entries.row[real]], columns[entries.col[real]])),
-            shape=(self.row_count, self.column_count),
-        )
-        lower, upper = np.full(self.row_count, -np.inf), np.full(self.row_count, np.inf)
-        right = np.asarray(form.rhs, dtype=float)
-        lower[rows[side <= 0]] = right[side <= 0]
-        upper[rows[side >= 0]] = right[side >= 0]
-
-        costs = np.zeros((len(objectives), self.column_count))
-        costs[:, columns] = form.c.toarray()
+        sums = LinearForms()
+        for terms in objectives:
+            sums.add_sum(self.total(self._clock.watching(terms)))
+        costs = sums.rows(self.column_count)
         integer = np.zeros(self.column_count, dtype=bool)
         for members in self._integer:
             integer[members] = True
@@ -216,5 +188,8 @@ class LinearModel:
             switches=known.switches,
             supplies=known.supplies,
         )
-        shared = Program(costs[0], 0.0, Rows(matrix, lower, upper), *bounds, integer, hints=hints, names=self.names)
-        return [replace(shared, cost=cost, offset=float(at)) for cost, at in zip(costs, form.c_offset, strict=True)]
+        rows = self._rows.rows(self.column_count)
+        return [
+            Program(cost, constant, rows, *bounds, integer, hints=hints, names=self.names)
+            for cost, constant in zip(costs.matrix.toarray(), costs.lower.tolist(), strict=True)
+        ]

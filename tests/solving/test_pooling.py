@@ -38,9 +38,10 @@ def poolable(case):
 
 @pytest.fixture(params=["tree", "highs"])
 def always_pool(monkeypatch, request):
-    sizes = {"_TINY": 0, "_LARGE": 0, "_LEVELS": (2,), "_TREE_LEVELS": 2, "_FIRST_SIZE": 1, "_LARGEST_SIZE": 0.9}
+    sizes = {"_TINY": 0, "_LARGE": 0, "_LEVELS": (2,), "_TREE_LEVELS": 2, "_FIRST_SIZE": 1}
     for name, value in sizes.items():
         monkeypatch.setattr(scenario_search, name, value)
+    monkeypatch.setattr("engine.solving.stochastic.pooled_search._LARGEST_SIZE", 0.9)
     monkeypatch.setattr(scenario_search, "_suits_a_tree", lambda program: request.param == "tree")
 
 

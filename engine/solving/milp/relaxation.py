@@ -30,22 +30,27 @@ class Relaxation:
             lp.optimum(program.without(second_pass_rows), clock)
         return lp.solve(program, clock)
 
-    def tightened(self, first: Solution, is_enough: Callable[[float], bool]) -> Solution | None:
-        """Add cuts for as long as that raises the bound. None if they leave no solution."""
+    def tightened(self, first: Solution, is_enough: Callable[[Solution | None], bool]) -> Solution | None:
+        """Add cuts for as long as that raises the bound. None if they leave no solution.
+
+        `is_enough` hears of each round's optimum.
+        """
         program = self._program
         if not worth_cutting(program.hints.switches) or not fractional(program, first.x).any():
             return first
         separator, root, bounds = SupplyCuts(program), first, [first.objective]
-        while len(bounds) <= _CUT_ROUNDS and not is_enough(root.objective) and len(cuts := separator.violated_by(root)):
+        while len(bounds) <= _CUT_ROUNDS and not is_enough(root) and len(cuts := separator.violated_by(root)):
             self.cuts += cuts
             self.lp.add_cuts(cuts)
-            if (tighter := self.lp.solve(program, self._clock)) is None:
+            tighter = self.lp.solve(program, self._clock)
+            is_enough(tighter)
+            if tighter is None:
                 return None
             root = tighter
             bounds.append(root.objective)
             if relative_gap(bounds[-1], bounds[-3:][0]) < _WORTH * self._gap:
                 break
-        if not is_enough(root.objective) and relative_gap(root.objective, first.objective) < _WORTH * self._gap:
+        if not is_enough(root) and relative_gap(root.objective, first.objective) < _WORTH * self._gap:
             self.cuts = self.cuts[:0]  # They would only leave more to round.
             return first
         self.cuts = self.cuts[self.cuts.matrix @ root.x < self.cuts.lower + 1e-5]

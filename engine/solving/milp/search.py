@@ -30,7 +30,7 @@ from engine.solving.milp.relaxation import Relaxation
 from engine.solving.program import Mask, Program, Solution, Vector, relative_gap
 
 _POLL_SECONDS = 0.05
-_REPORT_SECONDS = 0.5
+REPORT_SECONDS = 0.5
 _THRESHOLDS = (0.1, 0.25)
 """How far on a unit must be in the relaxation to be rounded on."""
 _LAST_RESORT = 1e-4
@@ -55,8 +55,11 @@ class SearchOptions:
     """Whether to take the quick steps to a good schedule."""
     prove: bool = True
     """Whether to go on from there to the gap."""
-    misleads: Callable[[Vector], bool] = lambda x: False
-    """Asked of each better solution during the proof, on HiGHS's thread. The search ends if it does."""
+    bound: float = -math.inf
+    """One that is known already."""
+    gap_at: Callable[[Vector, float], float | None] | None = None
+    """For a program that stands for another: the gap to prove from each better solution, or None to end the search.
+    It is also told the least that the quick steps could still reach. It may be asked on HiGHS's thread."""
     exact_nodes: int = 0
     """While the proof has taken fewer nodes than this, it goes on past the gap to the exact optimum."""
     solver: Mapping[str, Any] = field(default_factory=dict)
@@ -91,7 +94,7 @@ class _Search:
         self.best: Solution | None = None
         self.shown: Solution | None = None
         """The best that was priced while HiGHS ran. It depends on timing, so it counts only after a stop."""
-        self.bound = -math.inf
+        self.bound = options.bound
         self.searched = program.without(program.hints.dispensable)
         """It may lack rows, but every schedule is priced on the whole program."""
         self.relaxation = Relaxation(self.searched, gap, clock)
@@ -118,14 +121,11 @@ class _Search:
     def done(self) -> bool:
         return self.misled or self.bound == math.inf or self.outcome.proves(self.gap)
 
-    def cutoff(self, gap: float) -> float:
-        return self.outcome.cutoff(gap)
-
     def run(self, start: Vector | None) -> None:
         if start is not None:
             self.try_incumbent(start, None)
         root = self.relaxation.solve()
-        self.bound = math.inf if root is None else root.objective
+        self.raise_bound(root)
         if root is None:
             return
         if self.searched is self.program and not self.program.integer.any():
@@ -135,8 +135,7 @@ class _Search:
             self.round(root.x)
             if self.gap >= _WIDE:
                 self.plunge(root.x, 1)
-        root = self.relaxation.tightened(root, lambda bound: MipResult(self.best, bound).proves(self.gap))
-        self.bound = math.inf if root is None else root.objective
+        root = self.relaxation.tightened(root, self.raise_bound)
         if root is None:
             return
         if self.options.quick:
@@ -145,7 +144,19 @@ class _Search:
             if not good_enough and not self.improve_nearby(root):
                 self.improve_in_turn()
         if self.options.prove:
+            if self.best and not self.done:
+                self.judge(self.best.x, self.best.objective)
             self.prove(root)
+
+    def raise_bound(self, relaxed: Solution | None) -> bool:
+        """Returns whether the search is done."""
+        self.bound = max(self.bound, math.inf if relaxed is None else relaxed.objective)
+        return self.done
+
+    def judge(self, x: Vector, floor: float) -> None:
+        if self.options.gap_at:
+            gap = self.options.gap_at(x, floor)
+            self.gap, self.misled = self.gap if gap is None else gap, gap is None
 
     def plunge(self, relaxed: Vector, solves: int) -> None:
         best = self.best.x if self.best else None
@@ -154,7 +165,7 @@ class _Search:
         if near.lazy:
             near.lazy.anticipate(relaxed)
         rows = near.all_rows() + self.relaxation.cuts
-        for x in plunge(near, rows, lambda: self.cutoff(0.05 * self.gap), solves, self.clock):
+        for x in plunge(near, rows, lambda: self.outcome.cutoff(0.05 * self.gap), solves, self.clock):
             self.try_incumbent(x, self.clock.overtime())
             if self.done:
                 return
@@ -177,7 +188,7 @@ class _Search:
         # If the best schedule is still poor, supposing that the optimum is near the bound fixes much more.
         hope = root.objective + 2 * self.gap * abs(root.objective)
         if tried and not self.done:
-            gained = self.stuck(root, hope).sum() - self.stuck(root, self.cutoff(self.gap)).sum()
+            gained = self.stuck(root, hope).sum() - self.stuck(root, self.outcome.cutoff(self.gap)).sum()
             if gained > 0.05 * self.program.integer.sum():
                 self.search_below(root, hope, {"mip_max_nodes": 500})
         return tried
@@ -195,7 +206,7 @@ class _Search:
         while not self.done or (self.spare_nodes > 0 and self.best and not self.outcome.is_exact):
             rows, exactly = self.rows_known(), self.spare_nodes > 0
             options = {**(_CLOSING if self.outcome.gap < _POOR else {}), **threads}
-            self.search_below(root, self.cutoff(0 if exactly else self.gap), options, exactly)
+            self.search_below(root, self.outcome.cutoff(0 if exactly else self.gap), options, exactly)
             if self.rows_known() == rows:  # No row was found missing, so any fault is in the dispensable ones.
                 if self.searched is self.program:
                     return
@@ -221,6 +232,7 @@ class _Search:
         self.priced = cheapest(*self.priced, found)
         if found and found.objective < self.outcome.objective:
             self.best = found
+            self.judge(found.x, self.bound)
             self.on_change(self.so_far)
 
     def show(self, x: Vector) -> None:
@@ -260,7 +272,8 @@ class _Search:
             found[:] = [x] if sound else [*found[:1], x]
             least = min(least, program.value(x))
             enough = sound and cutoff is None and relative_gap(program.value(x), self.bound) <= self.gap
-            self.misled = sound and cutoff is not None and self.options.misleads(x)
+            if sound and cutoff is not None and self.options.gap_at:
+                self.misled = self.options.gap_at(x, program.value(x)) is None
 
         def on_bound(bound: float) -> None:
             if cutoff is not None:
@@ -291,14 +304,14 @@ class _Search:
         running = thread.submit(run.run, program)
         thread.shutdown(wait=False)
         shown = None
-        due = time.monotonic() + _REPORT_SECONDS
+        due = time.monotonic() + REPORT_SECONDS
         while wait([running], _POLL_SECONDS).not_done and not self.clock.expired():
             if (now := time.monotonic()) >= due:
                 if found and found[-1] is not shown and self.program.value(latest := found[-1]) < self.so_far.objective:
                     shown = latest
                     self.show(latest)
                 self.on_change(self.so_far)
-                due = time.monotonic() + max(_REPORT_SECONDS, 5 * (time.monotonic() - now))
+                due = time.monotonic() + max(REPORT_SECONDS, 5 * (time.monotonic() - now))
         if running.done():
             last, bound = running.result()
             run.on_bound(bound)

@@ -222,6 +222,7 @@ class Clearing:
         program = model.program.with_lazy(solution.lazy or model.program.lazy).forked()
         program = replace(program.fixing(settled, solution.x[settled]), cost=model.day_ahead_cost, offset=0.0)
         program = replace(program, integer=program.integer & ~settled, hints=Hints(program.hints.deferred))
+        program = program.without(np.flatnonzero(abs(program.rows.matrix) @ ~settled == 0))
         gap, clock = min(self.settings.mip_gap, 1e-6), self.clock.overtime()
 
         def best_of(program: Program) -> MipResult:
