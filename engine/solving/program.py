@@ -67,6 +67,10 @@ class Rows:
         activity = self.matrix @ x
         return (activity > self.upper + _TOLERANCE) | (activity < self.lower - _TOLERANCE)
 
+    def slack_at(self, x: Vector) -> Vector:
+        activity = self.matrix @ x
+        return np.minimum(self.upper - activity, activity - self.lower)
+
     def __add__(self, more: "Rows") -> "Rows":
         matrix = sparse.vstack([self.matrix, more.matrix], format="csr")
         return Rows(matrix, np.r_[self.lower, more.lower], np.r_[self.upper, more.upper])

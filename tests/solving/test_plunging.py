@@ -28,7 +28,7 @@ def test_a_plunge_settles_for_whole_units():
     units = [unit("Large", 10, max_mw=200, no_load_cost=1000), unit("Small", 12, max_mw=60, no_load_cost=400)]
     program = program_of(tiny_case([50], units=units))
     assert LinearSolver(program).solve().objective == pytest.approx(1000 / 4 + 50 * 10)
-    (x,) = plunge(program, program.rows, lambda: np.inf, 1, Clock())
+    (x,) = plunge(program, program.rows[:0], LinearSolver(program).solve().x, lambda: np.inf, 1, Clock())
     assert program.value(x) == pytest.approx(400 + 50 * 12)
 
 
@@ -38,7 +38,7 @@ def test_plunges_give_ever_cheaper_schedules_and_none_below_the_optimum(seed):
     status, lp = np.concatenate([np.r_[on] for on in program.hints.timelines]), LinearSolver(program)
     every = (lp.solve(program.fixing(status, np.array(on))) for on in itertools.product([0, 1], repeat=len(status)))
     optimum, costs = min(each.objective for each in every if each), [np.inf]
-    for x in plunge(program, program.rows, lambda: costs[-1] - 1e-6, 200, Clock()):
+    for x in plunge(program, program.rows[:0], LinearSolver(program).solve().x, lambda: costs[-1] - 1e-6, 200, Clock()):
         assert not program.rows.broken_by(x).any() and np.allclose(x[program.integer], x[program.integer].round())
         costs.append(program.value(x))
     assert costs == sorted(costs, reverse=True) and optimum - 1e-6 <= costs[-1] <= optimum * 1.001

@@ -31,7 +31,7 @@ LEAN = {
 LIGHT_PRESOLVE = {"presolve_rule_off": sum(1 << rule for rule in (15, 16, 20, 22, 23))}
 """No probing, enumeration, Fourier-Motzkin or weak dominance, which on a tight model take longer than they save."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
-"""Exact steepest-edge weights would be worked out afresh each time that rows are added."""
+"""For every solve but the first. Exact steepest-edge weights would be worked out afresh each time that rows are added."""
 _REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
 """Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
 Basis = highspy.HighsBasis
@@ -79,7 +79,7 @@ class LinearSolver:
         self._order = np.flatnonzero(self.loaded)
         """The row that each of the solver's own stands for; the lazy rows count on from the stated ones."""
         self._lazy_loaded = 0
-        self._highs = _load(program, program.rows[self._order], False, {**_DEVEX, **options})
+        self._highs = _load(program, program.rows[self._order], False, options)
 
     def solve(self, variant: Program | None = None, clock: Clock | None = None) -> Solution | None:
         """The optimum, or None if there is none. A variant may differ from the program in all but its matrix."""
@@ -195,6 +195,7 @@ class LinearSolver:
                 highs.clearSolver()
             with self._options(remedy or {}):
                 highs.run()
+            _set(highs, _DEVEX)
             status = highs.getModelStatus()
             if status in _STOPPED:
                 raise Stopped

@@ -3,6 +3,7 @@ that HiGHS spends there on its cuts. It proves nothing."""
 
 import heapq
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -15,6 +16,8 @@ from engine.solving.reduction import reduced
 
 _FREE = 2e-5
 """If settling a decision one way costs less than this share of the objective, the other way is not tried."""
+_ROOMY = 1.0
+"""A line's limit or a cut with more slack than this in the relaxation is left out until it is broken."""
 
 
 def _ranks(program: Program) -> Vector:
@@ -27,11 +30,15 @@ def _ranks(program: Program) -> Vector:
     return rank
 
 
-def plunge(program: Program, rows: Rows, cutoff: Callable[[], float], solves: int, clock: Clock) -> Iterator[Vector]:
+def plunge(
+    program: Program, cuts: Rows, relaxed: Vector, cutoff: Callable[[], float], solves: int, clock: Clock
+) -> Iterator[Vector]:
     """Solutions below the cutoff. It settles one decision after another the cheaper way, and then begins again from
     the most promising way not taken, until it has used its linear programs. The first plunge may use three times
     as many."""
-    part = reduced(program, rows)
+    rows, stated = program.all_rows() + cuts, len(program.rows)
+    deferred = np.r_[program.hints.deferred, stated + np.flatnonzero(rows[stated:].slack_at(relaxed) > _ROOMY)]
+    part = reduced(replace(program, hints=replace(program.hints, deferred=deferred)), rows)
     small, rank = part.program, _ranks(program)[part.columns]
     if not len(small.cost):
         return

@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -95,9 +96,7 @@ class _Search:
         self.shown: Solution | None = None
         """The best that was priced while HiGHS ran. It depends on timing, so it counts only after a stop."""
         self.bound = options.bound
-        self.searched = program.without(program.hints.dispensable)
-        """It may lack rows, but every schedule is priced on the whole program."""
-        self.relaxation = Relaxation(self.searched, gap, clock)
+        self.relaxation = Relaxation(self.program, gap, clock)
         self.lp = self.relaxation.lp
         self.priced: tuple[Solution, ...] = ()
         self.threads = cores() if program.integer.sum() > _PARALLEL_ABOVE else 1
@@ -121,6 +120,10 @@ class _Search:
     def done(self) -> bool:
         return self.misled or self.bound == math.inf or self.outcome.proves(self.gap)
 
+    def cutoff(self, share: float = 1.0) -> float:
+        """What a solution must cost less than to beat the best by a share of the gap."""
+        return self.outcome.cutoff(share * self.gap)
+
     def run(self, start: Vector | None) -> None:
         if start is not None:
             self.try_incumbent(start, None)
@@ -128,7 +131,7 @@ class _Search:
         self.raise_bound(root)
         if root is None:
             return
-        if self.searched is self.program and not self.program.integer.any():
+        if not self.program.integer.any():
             self.best = replace(root, lazy=self.program.lazy)
         self.on_change(self.outcome)
         if self.options.quick:
@@ -160,12 +163,11 @@ class _Search:
 
     def plunge(self, relaxed: Vector, solves: int) -> None:
         best = self.best.x if self.best else None
-        if self.done or not (near := where_they_agree(self.searched, relaxed, best, 1)):
+        if self.done or not (near := where_they_agree(self.program, relaxed, best, 1)):
             return
         if near.lazy:
             near.lazy.anticipate(relaxed)
-        rows = near.all_rows() + self.relaxation.cuts
-        for x in plunge(near, rows, lambda: self.outcome.cutoff(0.05 * self.gap), solves, self.clock):
+        for x in plunge(near, self.relaxation.cuts, relaxed, partial(self.cutoff, 0.05), solves, self.clock):
             self.try_incumbent(x, self.clock.overtime())
             if self.done:
                 return
@@ -174,7 +176,7 @@ class _Search:
         for threshold in (*_THRESHOLDS, _LAST_RESORT):
             if self.done or (threshold == _LAST_RESORT and self.outcome.gap < _POOR):
                 return
-            if (x := rounded(self.lp, self.searched, relaxed, threshold, self.clock)) is not None:
+            if (x := rounded(self.lp, self.program, relaxed, threshold, self.clock)) is not None:
                 self.try_incumbent(x, self.clock.overtime())
 
     def improve_nearby(self, root: Solution) -> bool:
@@ -182,13 +184,13 @@ class _Search:
         tried = False
         for periods in _REACH:
             best = self.best.x if self.best else None
-            if not self.done and (near := where_they_agree(self.searched, root.x, best, periods)):
+            if not self.done and (near := where_they_agree(self.program, root.x, best, periods)):
                 self.branch(near, {"mip_max_nodes": 100})
                 tried = True
         # If the best schedule is still poor, supposing that the optimum is near the bound fixes much more.
         hope = root.objective + 2 * self.gap * abs(root.objective)
         if tried and not self.done:
-            gained = self.stuck(root, hope).sum() - self.stuck(root, self.outcome.cutoff(self.gap)).sum()
+            gained = self.stuck(root, hope).sum() - self.stuck(root, self.cutoff()).sum()
             if gained > 0.05 * self.program.integer.sum():
                 self.search_below(root, hope, {"mip_max_nodes": 500})
         return tried
@@ -199,18 +201,16 @@ class _Search:
         for held in (hints.timelines, hints.paths) if hints.timelines and hints.paths else ():
             if self.best and not self.done:
                 columns = marked(self.program, held)
-                self.branch(self.searched.fixing(columns, self.best.x[columns].round()), {**LEAN, "mip_max_nodes": 30})
+                self.branch(self.program.fixing(columns, self.best.x[columns].round()), {**LEAN, "mip_max_nodes": 30})
 
     def prove(self, root: Solution) -> None:
         threads = {"parallel": "on"} if self.threads > 1 else {}
         while not self.done or (self.spare_nodes > 0 and self.best and not self.outcome.is_exact):
             rows, exactly = self.rows_known(), self.spare_nodes > 0
             options = {**(_CLOSING if self.outcome.gap < _POOR else {}), **threads}
-            self.search_below(root, self.outcome.cutoff(0 if exactly else self.gap), options, exactly)
-            if self.rows_known() == rows:  # No row was found missing, so any fault is in the dispensable ones.
-                if self.searched is self.program:
-                    return
-                self.searched = self.program
+            self.search_below(root, self.cutoff(0 if exactly else 1), options, exactly)
+            if self.rows_known() == rows:  # No row was found missing, so another run would end the same.
+                return
 
     def stuck(self, root: Solution, cutoff: float) -> Mask:
         """The binaries that cannot move in any solution below the cutoff, by their reduced costs alone."""
@@ -220,7 +220,7 @@ class _Search:
 
     def search_below(self, root: Solution, cutoff: float, options: Mapping[str, Any], exactly: bool = False) -> None:
         stuck = self.stuck(root, cutoff)
-        self.branch(self.searched.fixing(stuck, root.x[stuck].round()), options, cutoff, exactly)
+        self.branch(self.program.fixing(stuck, root.x[stuck].round()), options, cutoff, exactly)
 
     def rows_known(self) -> int:
         return int((self.needed | self.lp.loaded).sum()) + (len(self.program.lazy.rows) if self.program.lazy else 0)

@@ -102,7 +102,7 @@ class Clearing:
             return False
         cost, upper = np.zeros_like(program.cost), program.upper.copy()
         cost[misses], upper[misses] = 1, np.inf
-        hints = replace(program.hints, scenarios=None, dispensable=np.empty(0, dtype=np.intp))
+        hints = replace(program.hints, scenarios=None)
         self.model.program = replace(program, upper=upper)  # So that what is left of a conflict is what is explained.
         nearest = search(replace(program, cost=cost, offset=0.0, upper=upper, hints=hints), 1e-4, self.clock).best
         if nearest:
