@@ -35,9 +35,7 @@ DEVICES = {
     "own_tree": Device(f"{_CHOICE}._suits_a_tree", _giving(False), _SMALL),
     "supply_cuts": Device("engine.solving.milp.cuts.SupplyCuts._of_periods", _giving(()), _GRIDS + _UNITS),
     "line_cuts": Device("engine.solving.milp.cuts.SupplyCuts._behind_lines", _giving(()), _GRIDS),
-    "second_rounding": Device(f"{_SEARCH}._THRESHOLDS", (0.1,), _GRIDS + _UNITS),
     "plunge": Device(f"{_SEARCH}._Search.plunge", _giving(None), _GRIDS + _UNITS),
-    "search_nearby": Device(f"{_SEARCH}._Search.improve_nearby", _giving(False), _GRIDS + _UNITS),
-    "search_in_turn": Device(f"{_SEARCH}._Search.improve_in_turn", _giving(None), _GRIDS),
+    "search_nearby": Device(f"{_SEARCH}._Search.improve_nearby", _giving(None), _GRIDS + _UNITS),
     "light_presolve": Device(f"{_SEARCH}.LIGHT_PRESOLVE", {}, ("secure", *_UNITS)),
 }

@@ -35,6 +35,13 @@ class Names:
             for end in own:
                 yield name, _shown((*shared, *(end if isinstance(end, tuple) else (end,)), *section))
 
+    def periods(self) -> list[int]:
+        """Each column's period, or -1."""
+        ends = (
+            (*shared, *(end if isinstance(end, tuple) else (end,))) for _, shared, own in self.blocks for end in own
+        )
+        return [-1 if (period := period_of(index)) is None else period for index in ends]
+
     def rows(self) -> Iterator[Name]:
         for row, (name, index) in enumerate(zip(self.constraints, self.indexes, strict=True)):
             yield name, _shown((*index, *self._section(row, 0)))

@@ -31,7 +31,7 @@ LEAN = {
 LIGHT_PRESOLVE = {"presolve_rule_off": sum(1 << rule for rule in (15, 16, 20, 22, 23))}
 """No probing, enumeration, Fourier-Motzkin or weak dominance, which on a tight model take longer than they save."""
 _DEVEX = {"simplex_dual_edge_weight_strategy": 1}
-"""For every solve but the first. Exact steepest-edge weights would be worked out afresh each time that rows are added."""
+"""For every solve but the first. Exact steepest-edge weights would be worked out afresh whenever rows are added."""
 _REMEDIES: tuple[dict[str, str] | None, ...] = (None, {}, {"presolve": "off"}, {"solver": "ipm"})
 """Now and then a linear program ends undecided. It is tried warm, and then cold with each of these options."""
 Basis = highspy.HighsBasis

@@ -13,7 +13,7 @@ from scipy import sparse
 from engine.case.problems import CaseError
 from engine.solving.backends.highs import Branching, LinearSolver
 from engine.solving.clock import Clock, Stopped
-from engine.solving.milp.heuristics import marked, rounded
+from engine.solving.milp.heuristics import fractional, marked, rounded
 from engine.solving.milp.pricing import price
 from engine.solving.milp.search import search
 from engine.solving.program import Mask, Program, Rows, Solution, Vector
@@ -36,24 +36,26 @@ def plain_schedule(program: Program, clock: Clock) -> Solution | None:
     with suppress(Stopped):
         for count in dict.fromkeys(round(share * len(order)) for share in _SHARES_RUNNING):
             status = marked(program, order[:count]).clip(program.lower, program.upper)
-            if (x := _nearest(program.fixing(units, status[units]), wish, clock)) is None:
+            if (x := nearest(program.fixing(units, status[units]), wish, clock)) is None:
                 continue
             placed = x
-            if found := _dispatched(program, x, units | routes, clock):
+            if found := dispatched(program, x, units | routes, clock):
                 return found
-        if routes.any() and (placed is not None or (placed := _nearest(program, wish, clock)) is not None):
+        if routes.any() and (placed is not None or (placed := nearest(program, wish, clock)) is not None):
             return search(program.fixing(routes, placed[routes]), _ANY_GAP, clock).best
     return None
 
 
-def _dispatched(program: Program, x: Vector, held: Mask, clock: Clock) -> Solution | None:
-    """With the integers of `x` or, if they will not do, with only those that are held, and the others rounded."""
-    found, needed = price(program.with_integers_of(x), np.zeros(len(program.rows), dtype=bool), clock)
+def dispatched(program: Program, x: Vector, held: Mask, clock: Clock) -> Solution | None:
+    """With the integers of `x` or, if they are not whole or will not do, with only those that are held, and the others rounded."""
+    found, needed = None, np.zeros(len(program.rows), dtype=bool)
+    if not fractional(program, x).any():
+        found, needed = price(program.with_integers_of(x), needed, clock)
     others = program.integer & ~held
     others[program.hints.implied] = False
     if found or not others.any():
         return found
-    partly = program.without(program.hints.dispensable).fixing(held, x[held])
+    partly = program.without(program.hints.dispensable).fixing(held, x[held].round())
     lp = LinearSolver(partly, needed)
     relaxed = lp.optimum(None, clock)
     whole = None if relaxed is None else rounded(lp, partly, relaxed, 0.5, clock)
@@ -67,7 +69,7 @@ def _cheapest_first(program: Program) -> list[slice]:
     return sorted(program.hints.timelines, key=lambda on: program.cost[on].sum() / max(least_mw[on].sum(), 1.0))
 
 
-def _nearest(program: Program, wish: Vector, clock: Clock) -> Vector | None:
+def nearest(program: Program, wish: Vector, clock: Clock) -> Vector | None:
     """The integers that cost least by `wish`, and obey the rows among integers alone, such as minimum times."""
     whole = program.integer
     pure = program.rows[abs(program.rows.matrix) @ ~whole == 0]

@@ -22,8 +22,9 @@ from engine.chosen_solver import HIGHS, chosen_solver
 from engine.parallel.tasks import cores
 from engine.solving.backends.highs import LEAN, LIGHT_PRESOLVE, Branching
 from engine.solving.clock import Clock, Stopped
+from engine.solving.milp.cuts import worth_cutting
 from engine.solving.milp.direct import solve_directly
-from engine.solving.milp.heuristics import fractional, marked, rounded, where_they_agree
+from engine.solving.milp.heuristics import fractional, rounded, where_they_agree
 from engine.solving.milp.outcome import AIM, MipResult, cheapest
 from engine.solving.milp.plunging import plunge
 from engine.solving.milp.pricing import price
@@ -32,9 +33,8 @@ from engine.solving.program import Mask, Program, Solution, Vector, relative_gap
 
 _POLL_SECONDS = 0.05
 REPORT_SECONDS = 0.5
-_THRESHOLDS = (0.1, 0.25)
+_THRESHOLD, _LAST_RESORT = 0.1, 1e-4
 """How far on a unit must be in the relaxation to be rounded on."""
-_LAST_RESORT = 1e-4
 _REACH = (1, 3)
 """How many periods either side of a disputed decision each small search may change."""
 _WIDE = 0.01
@@ -144,8 +144,8 @@ class _Search:
         if self.options.quick:
             self.plunge(root.x, _PLUNGE_SOLVES)
             good_enough = self.program.hints.paths and self.outcome.proves(_RAIL_REACH * self.gap)
-            if not good_enough and not self.improve_nearby(root):
-                self.improve_in_turn()
+            if not good_enough and worth_cutting(self.program.hints.switches):
+                self.improve_nearby(root)
         if self.options.prove:
             if self.best and not self.done:
                 self.judge(self.best.x, self.best.objective)
@@ -173,14 +173,14 @@ class _Search:
                 return
 
     def round(self, relaxed: Vector) -> None:
-        for threshold in (*_THRESHOLDS, _LAST_RESORT):
+        for threshold in (_THRESHOLD, _LAST_RESORT):
             if self.done or (threshold == _LAST_RESORT and self.outcome.gap < _POOR):
                 return
             if (x := rounded(self.lp, self.program, relaxed, threshold, self.clock)) is not None:
                 self.try_incumbent(x, self.clock.overtime())
 
-    def improve_nearby(self, root: Solution) -> bool:
-        """Search near the relaxation. Returns False if it is too fractional for that to be a short cut."""
+    def improve_nearby(self, root: Solution) -> None:
+        """Search near the relaxation, unless it is too fractional for that to be a short cut."""
         tried = False
         for periods in _REACH:
             best = self.best.x if self.best else None
@@ -193,15 +193,6 @@ class _Search:
             gained = self.stuck(root, hope).sum() - self.stuck(root, self.cutoff()).sum()
             if gained > 0.05 * self.program.integer.sum():
                 self.search_below(root, hope, {"mip_max_nodes": 500})
-        return tried
-
-    def improve_in_turn(self) -> None:
-        """Choose the routes for these units, and then the units for those routes."""
-        hints = self.program.hints
-        for held in (hints.timelines, hints.paths) if hints.timelines and hints.paths else ():
-            if self.best and not self.done:
-                columns = marked(self.program, held)
-                self.branch(self.program.fixing(columns, self.best.x[columns].round()), {**LEAN, "mip_max_nodes": 30})
 
     def prove(self, root: Solution) -> None:
         threads = {"parallel": "on"} if self.threads > 1 else {}

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.case.problems import Problem
 from engine.control import Control, Progress
+from engine.model.components.rail.timetable import Arc
 from engine.result import Result
 from engine.solving.clock import Clock, Stopped
 from engine.solving.decisions import decisions_of, holding
@@ -51,8 +52,16 @@ def at_forecast(result: Result | None, risk: str) -> Result | None:
 class Clearing:
     """One built model, which serves every solve of a case."""
 
-    def __init__(self, inputs: ClearingInputs, control: Control, clock: Clock, direct: bool = False) -> None:
-        """With `direct`, trains make no journey but to their end stations. Raises Stopped."""
+    def __init__(
+        self,
+        inputs: ClearingInputs,
+        control: Control,
+        clock: Clock,
+        direct: bool = False,
+        only: Mapping[str, Sequence[Arc]] | None = None,
+    ) -> None:
+        """With `direct`, trains make no journey but to their end stations. With `only`, they keep to those arcs.
+        Raises Stopped."""
         self.inputs, self.settings, self.control = inputs, inputs.settings, control
 
         def poll() -> None:
@@ -63,7 +72,7 @@ class Clearing:
         began, time_to_build = time.monotonic(), _BUILD_SHARE * clock.overtime().seconds_left
         building = replace(clock, deadline=min(clock.deadline, began + time_to_build))
         self._is_plain = self.settings.method == "plain"
-        self.model = ClearingModel(inputs, scenarios, building, direct=direct, plain=self._is_plain)
+        self.model = ClearingModel(inputs, scenarios, building, direct=direct, plain=self._is_plain, only=only)
         self.build_seconds = time.monotonic() - began
         self._relaxed = RelaxedPrices(inputs, scenarios, clock, direct) if self.settings.pricing == "relaxed" else None
         if self._relaxed:

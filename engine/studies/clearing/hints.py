@@ -24,7 +24,11 @@ from engine.solving.milp.cuts import worth_cutting
 from engine.solving.program import Program
 from engine.solving.stochastic.by_scenario import like_scenarios
 from engine.studies.clearing.inputs import ClearingInputs
-from engine.studies.clearing.scenarios import heat_mw
+from engine.studies.clearing.scenarios import heat_mw, load_mw
+
+_TELLING_FLEET = 0.1
+"""Trains with less than this share of the peak demand gain so little by splitting that carrying their charge only slows
+the search."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,9 @@ class SearchHints:
 
     def carry_charge(self, scenarios: Sequence[Scenario]) -> None:
         """Once for the expected dispatch: that tightens the bound nearly as much as once for each scenario."""
+        trains = [store.battery for store in self.batteries.stores if store.battery.bus is None]
+        if sum(train.discharge_mw for train in trains) < _TELLING_FLEET * load_mw(self.inputs).max():
+            return
         for store in self.batteries.stores:
             route = self.railway.routes.get(store.battery.name)
             if route and store.battery.name not in self.batteries.levels:

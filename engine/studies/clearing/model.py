@@ -1,6 +1,6 @@
 """The two-stage clearing model: its components, their shared decisions, and a dispatch for each scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +19,7 @@ from engine.model.components.network.limits import GridLimits
 from engine.model.components.network.lines import Network
 from engine.model.components.network.links import Links
 from engine.model.components.rail.railway import Railway
-from engine.model.components.rail.timetable import Timetable
+from engine.model.components.rail.timetable import Arc, Timetable
 from engine.model.components.renewables import Renewables
 from engine.model.components.reserves import ReserveMarket, SpinningReserve
 from engine.model.components.scenario import Scenario
@@ -54,10 +54,12 @@ class ClearingModel:
         direct: bool = False,
         plain: bool = False,
         lazy: bool | None = None,
+        only: Mapping[str, Sequence[Arc]] | None = None,
     ) -> None:
         """Without `day_ahead` there are only the scenarios, as when a schedule is replayed. With `direct`, trains
         only wait or head for their end stations. A `plain` model has the rules as documented and nothing for the
-        search; unless `lazy` is given, it states every limit of the grid too."""
+        search; unless `lazy` is given, it states every limit of the grid too. A train that is named in `only` keeps
+        to those arcs."""
         self.inputs, self.settings, self.m = inputs, inputs.settings, LinearModel(clock)
         self.horizon, self._outages = (
             Horizon(inputs.periods, self.settings.period_hours, inputs.window),
@@ -66,7 +68,7 @@ class ClearingModel:
         self.scenarios = [*([forecast(inputs, 0.0 if scenarios else 1.0)] if day_ahead else []), *scenarios]
         self.stages: list[Dispatch] = []
         with PauseGC():
-            self._add_components(direct, plain, not plain if lazy is None else lazy)
+            self._add_components(direct, plain, not plain if lazy is None else lazy, only)
             parts = (self.units, self.renewables, self.loads, self.batteries, self.railway, self.network, self.reserves)
             hints = None if plain else SearchHints(self.m, inputs, *parts)
             for scenario in self.scenarios:
@@ -94,7 +96,7 @@ class ClearingModel:
         chosen = [index for index, scenario in enumerate(self.scenarios) if scenario.probability or not priced]
         return [curve for index in chosen for curve in self.network.chords(index)]
 
-    def _add_components(self, direct: bool, plain: bool, lazy: bool) -> None:
+    def _add_components(self, direct: bool, plain: bool, lazy: bool, only: Mapping[str, Sequence[Arc]] | None) -> None:
         m, inputs, settings, outages = self.m, self.inputs, self.settings, self._outages
         self.renewables = Renewables(m, inputs.renewables, outages, settings.risk != "neutral")
         self.units = self._units(Generation if plain else TightGeneration)
@@ -103,7 +105,7 @@ class ClearingModel:
         timetable = Timetable(inputs.stations, inputs.tracks, *spans, direct, outages, inputs.window.later)
         trains = [battery for battery in inputs.batteries if battery.bus is None]
         self.railway = railway = Railway(
-            m, timetable, inputs.stations, trains, outages, settings.carbon_price, inputs.window
+            m, timetable, inputs.stations, trains, outages, settings.carbon_price, inputs.window, only
         )
         cyclic = [battery for battery in inputs.batteries if battery.cyclic]
         self.batteries = Batteries(

@@ -24,6 +24,12 @@ def _scenario_count(inputs: ClearingInputs) -> int:
     return min(settings.scenarios_sampled, settings.scenarios_kept) if varies else 1
 
 
+def arc_count(inputs: ClearingInputs) -> int:
+    """The most stays and journeys that the trains could choose among."""
+    trains, spans = sum(one.bus is None for one in inputs.batteries), inputs.periods / inputs.settings.rail_span_periods
+    return trains * math.ceil(spans) * (len(inputs.stations) + 2 * len(inputs.tracks))
+
+
 def variable_count(inputs: ClearingInputs, direct: bool = False) -> float:
     """About how many variables the model has. With `direct`, trains make no journey but to their end stations."""
     settings, periods = inputs.settings, inputs.periods
@@ -42,7 +48,7 @@ def variable_count(inputs: ClearingInputs, direct: bool = False) -> float:
     in_dispatch += len({item.bus for items in (inputs.units, inputs.renewables, inputs.loads) for item in items})
 
     trains = [battery for battery in inputs.batteries if battery.bus is None]
-    sites, arcs = len(inputs.batteries) - len(trains), 0.0
+    sites, arcs = len(inputs.batteries) - len(trains), 0.0 if direct else arc_count(inputs)
     spans = math.ceil(periods / settings.rail_span_periods)
     for train in trains:
         if direct:
@@ -50,7 +56,6 @@ def variable_count(inputs: ClearingInputs, direct: bool = False) -> float:
             sites, arcs = sites + round(stops), arcs + spans * (2 * stops - 1)
         else:
             sites += sum(station.bus is not None for station in inputs.stations)
-            arcs += spans * (len(inputs.stations) + 2 * len(inputs.tracks))
     in_dispatch += 2 * sites + len(inputs.batteries)
     return periods * (3 * len(inputs.units) + 2 * sites + (1 + _scenario_count(inputs)) * in_dispatch) + 2 * arcs
 

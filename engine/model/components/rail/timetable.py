@@ -27,6 +27,10 @@ class Arc:
         return self.origin == self.destination
 
 
+def spans_of(track: Track, span_h: float) -> int:
+    return max(math.ceil(track.travel_h / span_h - 1e-9), 1)
+
+
 class Timetable:
     def __init__(
         self,
@@ -48,7 +52,7 @@ class Timetable:
         journeys: dict[tuple[str, str, int], float] = {}
         closed: dict[tuple[str, str], list[bool]] = {}
         for track in tracks:
-            length = max(math.ceil(track.travel_h / (span_periods * dt) - 1e-9), 1)
+            length = spans_of(track, span_periods * dt)
             for ends in ((track.from_station, track.to_station), (track.to_station, track.from_station)):
                 journeys[*ends, length] = min(track.cost, journeys.get((*ends, length), math.inf))
                 closed[ends] = (outages.track_available(track, onwards=True) == 0).tolist() if outages else []
