@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pyomo.core import ConcreteModel, Var, quicksum
 
 from engine.model.linear_forms import Expression as Expression
 from engine.model.linear_forms import LinearForms
+from engine.solving.algebra import ConcreteModel, Var, quicksum
 from engine.solving.clock import Clock, Stopped
 from engine.solving.names import Index, Names, period_of
 from engine.solving.program import Hints, Indexes, Limit, Program, Switches, Tag, Vector

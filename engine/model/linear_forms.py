@@ -9,20 +9,9 @@ from array import array
 from typing import Any
 
 import numpy as np
-from pyomo.common.numeric_types import native_numeric_types
-from pyomo.core.base.var import VarData
-from pyomo.core.expr import (
-    EqualityExpression,
-    InequalityExpression,
-    LinearExpression,
-    MonomialTermExpression,
-    NegationExpression,
-    ProductExpression,
-    SumExpression,
-)
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
+from engine.solving.algebra import VarData, expr, generate_standard_repn, native_numeric_types
 from engine.solving.program import Rows
 
 Expression = Any
@@ -41,8 +30,8 @@ class LinearForms:
 
     def add_relation(self, relation: Expression) -> None:
         """If one side is a number, the row is the other side. Otherwise it is the lesser side less the greater."""
-        is_equality = type(relation) is EqualityExpression
-        if not is_equality and type(relation) is not InequalityExpression:
+        is_equality = type(relation) is expr.EqualityExpression
+        if not is_equality and type(relation) is not expr.InequalityExpression:
             raise TypeError(f"Not a constraint: {relation}")
         left, right = relation.args
         if type(left) in native_numeric_types:
@@ -74,22 +63,22 @@ class LinearForms:
         """Enter the terms of `factor * expression`, and return its constant."""
         kind = type(expression)
         constant, add_column, add_weight = 0.0, self._columns.append, self._weights.append
-        for term in expression.args if kind is LinearExpression or kind is SumExpression else (expression,):
+        for term in expression.args if kind is expr.LinearExpression or kind is expr.SumExpression else (expression,):
             kind = type(term)
             if kind is VarData:
                 add_column(term._index)  # The public `index()` would take a third of the time.
                 add_weight(factor)
-            elif kind is MonomialTermExpression:
+            elif kind is expr.MonomialTermExpression:
                 weight, variable = term.args
                 add_column(variable._index)
                 add_weight(factor * weight)
             elif kind in native_numeric_types:
                 constant += factor * term
-            elif kind is LinearExpression or kind is SumExpression:
+            elif kind is expr.LinearExpression or kind is expr.SumExpression:
                 constant += self._read(term, factor)
-            elif kind is NegationExpression:
+            elif kind is expr.NegationExpression:
                 constant += self._read(term.args[0], -factor)
-            elif kind is ProductExpression and type(term.args[0]) in native_numeric_types:
+            elif kind is expr.ProductExpression and type(term.args[0]) in native_numeric_types:
                 constant += self._read(term.args[1], factor * term.args[0])
             else:
                 constant += self._read_any(term, factor)

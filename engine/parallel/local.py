@@ -50,6 +50,10 @@ class LocalPool:
     def busy(self) -> int:
         return sum(worker.batch is not None for worker in self._workers)
 
+    @property
+    def is_reusable(self) -> bool:
+        return not (self._stop.value or self._failed_starts)
+
     def start(self, batch: Batch) -> None:
         if self._failed_starts >= _MOST_FAILED_STARTS * self.size:
             raise PoolLost("No process could be started for this solve. Close other programs and try again.")

@@ -2,8 +2,9 @@
 
 import pickle
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -13,7 +14,7 @@ from engine.control import Control, Progress
 from engine.parallel.local import LocalPool
 from engine.parallel.tasks import Batch, Pool, PoolLost, Reply, cores, in_worker
 
-__all__ = ["Unfinished", "cores", "parallel_map"]
+__all__ = ["Unfinished", "cores", "parallel_map", "reusing_workers"]
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -22,6 +23,7 @@ _POLL_SECONDS = 0.05
 _BATCH_SECONDS = 0.25
 """Quick items travel in batches of about this length, so that sending them costs little."""
 _MOST_TRIES = 2
+_spare: ContextVar[list[LocalPool] | None] = ContextVar("spare_pools", default=None)
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,39 @@ def parallel_map(
     Once `control` is cancelled no further item starts, and those that are running see it through their own
     Control and return what they have. An exception from the function ends all the work and is raised here.
     """
-    items = list(items)
+    items, spare = list(items), _spare.get()
     pool: Pool
     if control.scheduler and items and not in_worker():
         from engine.parallel.cluster import DaskPool
 
         pool = DaskPool(control.scheduler)
     elif (size := min(cores(), len(items))) > 1:
-        pool = LocalPool(size)
+        pool = local = spare.pop() if spare else LocalPool(size)
+        local.size = size
     else:
         return _map_here(function, items, control, phase)
-    with closing(pool):
-        return _Dispatcher(pool, partial(with_solver, chosen_solver(), function), items).run(control, phase)
+    with ExitStack() as ending:
+        ending.callback(pool.close)
+        results = _Dispatcher(pool, partial(with_solver, chosen_solver(), function), items).run(control, phase)
+        if spare is not None and isinstance(pool, LocalPool) and pool.is_reusable:
+            ending.pop_all()
+            spare.append(pool)
+    return results
+
+
+@contextmanager
+def reusing_workers() -> Iterator[None]:
+    """Within this, each map leaves its workers to the next, which then does not wait for them to start."""
+    if _spare.get() is not None:
+        yield
+        return
+    token = _spare.set(spare := list[LocalPool]())
+    try:
+        yield
+    finally:
+        _spare.reset(token)
+        for pool in spare:
+            pool.close()
 
 
 def _map_here(

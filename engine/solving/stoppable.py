@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pyomo.core import ConcreteModel
-
+from engine.solving.algebra import ConcreteModel
 from engine.solving.clock import Clock
 
 

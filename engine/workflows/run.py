@@ -9,6 +9,7 @@ from engine.case.case import Case, Cell
 from engine.case.parsing import parse_options
 from engine.case.problems import CaseError, Problem, listed
 from engine.control import Control, Progress
+from engine.parallel.mapping import reusing_workers
 from engine.result import Result
 from engine.studies import STUDIES, study_of
 from engine.studies.runs.single import examine, inputs_of, run_case
@@ -49,6 +50,7 @@ def analysis_named(case: Case, name: str) -> Analysis:
     raise CaseError(f"There is no analysis '{name}'. The {case.study} study has {offered}.")
 
 
+@reusing_workers()
 def run_analysis(analysis: Analysis, subject: Case | Result, options: Mapping[str, Cell], control: Control) -> Findings:
     """Run an analysis on a case or a result. One that needs a result and gets a case solves it first."""
     case = subject.case if isinstance(subject, Result) else subject.copy()

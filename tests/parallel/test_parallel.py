@@ -9,7 +9,7 @@ import pytest
 
 from engine.case.problems import CaseError
 from engine.control import Control
-from engine.parallel.mapping import DIED, STOPPED, Unfinished, parallel_map
+from engine.parallel.mapping import DIED, STOPPED, Unfinished, parallel_map, reusing_workers
 from tests.parallel import tasks
 
 pytestmark = pytest.mark.usefixtures("two_cores")
@@ -25,6 +25,20 @@ def test_thousands_of_items_come_back_in_order_with_progress():
     assert {(progress.phase, progress.total) for progress in seen} == {("Squaring", 5000)}
     assert len(seen) < 500, "small items travel in batches"
     assert not multiprocessing.active_children()
+
+
+def test_the_maps_of_one_run_share_their_workers():
+    with reusing_workers():
+        pids = {pid for _ in range(3) for pid in parallel_map(tasks.pid, range(2), Control())}
+        assert len(pids) == 2
+    assert not multiprocessing.active_children()
+
+
+def test_workers_that_were_told_to_stop_are_not_used_again(tmp_path):
+    control = Control(cancelled=lambda: len(tasks.pids_in(tmp_path)) == 2)
+    with reusing_workers():
+        parallel_map(partial(tasks.until_cancelled, tmp_path), range(4), control)
+        assert parallel_map(tasks.square, range(3), Control()) == [0, 1, 4]
 
 
 def test_no_process_starts_for_one_item_or_none():

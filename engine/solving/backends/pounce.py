@@ -6,19 +6,22 @@ The solver runs in this process, so a solve can be stopped at any iteration and 
 import io
 import os
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.core import Var
 from pyomo.repn.plugins.nl_writer import NLWriter
 
+from engine.solving.algebra import Var
 from engine.solving.clock import Clock, Stopped
 from engine.solving.program import Indexes, Mask, Vector
 
 # Whatever its print_level, the solver logs to standard error unless this is set when it loads.
 os.environ.setdefault("RUST_LOG", "off")
+# Its threads cost more than they save on one period, and periods are shared among the cores anyway.
+os.environ.setdefault("FERAL_PARALLEL", "0")
 
 import pounce
 
@@ -97,6 +100,7 @@ class NonlinearProgram:
         self._column |= {id(variable): index for index, variable in enumerate(unused, len(self._column))}
         self._row = {id(constraint): index for index, constraint in enumerate(written.constraints)}
         self._watched = np.zeros(self._compiled.m, dtype=bool)
+        self._sides = np.array([self._compiled.g_l, self._compiled.g_u], float)
         self._model = model  # The ids above hold only while the model lives.
         variables = [*written.variables, *unused]
         self.lower = np.array([-np.inf if variable.lb is None else variable.lb for variable in variables], float)
@@ -108,6 +112,13 @@ class NonlinearProgram:
 
     def rows(self, constraints: Iterable[Any]) -> NDArray[np.intp]:
         return np.array([self._row[id(constraint)] for constraint in constraints], dtype=np.intp)
+
+    def shifted(self, rows: Indexes, amounts: Vector) -> "NonlinearProgram":
+        """The same program with more on the right sides of some rows. It knows nothing of this one's solves."""
+        twin = copy(self)
+        twin._sides, twin._watched = self._sides.copy(), np.zeros_like(self._watched)
+        twin._sides[:, rows] += amounts
+        return twin
 
     def solve(self, lower: Vector, upper: Vector, start: Vector, clock: Clock, **options: float | str) -> Point:
         """Raises Stopped if the clock runs out first. `options` are Ipopt's."""
@@ -127,15 +138,16 @@ class NonlinearProgram:
         """How far inside its bounds each row is."""
         compiled = self._compiled
         activity = np.asarray(compiled.constraints(x[: compiled.n]))
-        return np.minimum(activity - compiled.g_l, compiled.g_u - activity)
+        return np.minimum(activity - self._sides[0], self._sides[1] - activity)
 
     def _solve(
         self, lower: Vector, upper: Vector, start: Vector, rows: Mask, clock: Clock, options: Mapping[str, float | str]
     ) -> Point:
         compiled, used = self._compiled, slice(self._compiled.n)
         x, evaluator = np.clip(start, lower, upper), _Evaluator(compiled, rows, clock)
-        sides = (np.asarray(side)[rows] for side in (compiled.g_l, compiled.g_u))
-        problem = pounce.Problem(compiled.n, int(rows.sum()), evaluator, lower[used], upper[used], *sides)
+        problem = pounce.Problem(
+            compiled.n, int(rows.sum()), evaluator, lower[used], upper[used], *self._sides[:, rows]
+        )
         for name, value in {**_OPTIONS, **options}.items():
             problem.add_option(name, value)
         x[used], info = problem.solve(x[used])

@@ -47,7 +47,7 @@ def plain_schedule(program: Program, clock: Clock) -> Solution | None:
 
 
 def dispatched(program: Program, x: Vector, held: Mask, clock: Clock) -> Solution | None:
-    """With the integers of `x` or, if they are not whole or will not do, with only those that are held, and the others rounded."""
+    """With the integers of `x` if they are whole and will do. Otherwise with the held ones, and the others rounded."""
     found, needed = None, np.zeros(len(program.rows), dtype=bool)
     if not fractional(program, x).any():
         found, needed = price(program.with_integers_of(x), needed, clock)

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 
 from engine.case.inputs import grouped
 from engine.case.outages import Outages
@@ -30,6 +29,7 @@ from engine.model.components.thermal.generation import Generation
 from engine.model.components.thermal.plant import MarketRules, Plant
 from engine.model.components.thermal.tight import TightGeneration
 from engine.model.components.thermal.units import Units
+from engine.solving.algebra import PauseGC
 from engine.solving.clock import Clock
 from engine.solving.milp.chords import Chords
 from engine.studies.clearing.hints import SearchHints

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from pyomo.common.gc_manager import PauseGC
 
 from engine.model import hints
 from engine.model.builder import LinearModel
@@ -11,6 +10,7 @@ from engine.model.components.ledger import Ledger
 from engine.model.components.rail.railway import Railway
 from engine.model.components.rail.timetable import Arc
 from engine.model.components.storage.batteries import Batteries
+from engine.solving.algebra import PauseGC
 from engine.solving.clock import Clock
 from engine.solving.named import NamedProgram
 from engine.solving.program import Vector

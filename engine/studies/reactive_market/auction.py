@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Constraint, Var, quicksum
 
+from engine.solving.algebra import Constraint, Var, quicksum
 from engine.solving.clock import Clock, Stopped
 from engine.studies.reactive_market.choices import WORTHWHILE, neighbours
 from engine.studies.reactive_market.model import AcModel, Operation
@@ -34,7 +34,9 @@ PENALTY = 200.0
 """The price of an imbalance, as a multiple of the highest linear rate."""
 MOST_TRIALS = 60
 MOST_DEARER_PRICES = 5
-_FROM_NEARBY = {"mu_init": 1e-3, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 80}
+_FROM_NEARBY = {"mu_init": 1e-6, "bound_push": 1e-6, "bound_frac": 1e-6, "max_iter": 80}
+_BRISK = {"barrier_tol_factor": 100.0, "min_refinement_steps": 0}
+"""Fewer steps on the way. The answer must still meet the same tolerances."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class Auction:
     def __init__(self, period: Period, clock: Clock) -> None:
         self.period, self.clock = period, clock
         bids = self.bids = Bids(period)
-        self.model = AcModel(period, _payment, clock)
+        self.model = AcModel.of(period, _payment, clock)
         m, columns = self.model.m, self.model.program.columns
         self._energy_rate = columns([m.energy_rate])
         self._rate, self._part = (columns(each.values()).reshape(len(PARTS), -1) for each in (m.rate, m.part))
@@ -120,10 +122,14 @@ class Auction:
         self._keep(current)
         while True:
             value = current.operation.marginal.imag[self.period.unit_bus]
+            failed = set[bytes]()
             for key, allowed in neighbours(self.bids, current.settlement, value):
                 if key in tried or len(tried) >= MOST_TRIALS:
                     continue
                 tried.add(key)
+                if (choice := self._usable(allowed).tobytes()) in failed:
+                    continue
+                failed.add(choice)
                 trial = self.clear(price, allowed, current)
                 if trial and trial.settlement.total < current.settlement.total - WORTHWHILE:
                     self._keep(current := trial)
@@ -134,13 +140,17 @@ class Auction:
     def _keep(self, cleared: Cleared) -> None:
         self._best = min(self._best, cleared, key=lambda each: each.settlement.total)
 
+    def _usable(self, allowed: Array) -> Array:
+        allowed = allowed & allowed[AVAILABILITY]
+        allowed[OPPORTUNITY] &= allowed[INJECTION]
+        allowed[1:] &= self.bids.widths[1:] > 0
+        allowed[AVAILABILITY] = allowed[1:].any(axis=0)
+        return allowed
+
     def clear(self, price: float, allowed: Array, near: Cleared | None = None, elastic: bool = True) -> Cleared | None:
         """The best operating point for a choice, if it has one. `allowed` is by service and unit."""
         bids, base = self.bids, self.period.base_mva
-        allowed = allowed & allowed[AVAILABILITY]
-        allowed[OPPORTUNITY] &= allowed[INJECTION]
-        allowed[1:] &= bids.widths[1:] > 0
-        allowed[AVAILABILITY] = allowed[1:].any(axis=0)
+        allowed = self._usable(allowed)
         prices = bids.prices_for(allowed)
         rates = prices[1:, np.newaxis] + TIE_BREAK * bids.reactive[1:]
         # A unit that is not called on yet bears its availability payment, spread over what it could give.
@@ -157,5 +167,5 @@ class Auction:
         lower[self._rate] = upper[self._rate] = rates
         lower[self._energy_rate] = upper[self._energy_rate] = energy_rate
         options: dict[str, Any] = _FROM_NEARBY if near else {"max_iter": 300}
-        operation = self.model.solve(lower, upper, self.clock, near.operation if near else None, **options)
+        operation = self.model.solve(lower, upper, self.clock, near.operation if near else None, **options, **_BRISK)
         return Cleared(operation, bids.settle(operation.output)) if operation.balanced else None

@@ -59,7 +59,7 @@ def solve(inputs: ReactiveInputs, control: Control) -> Result:
 def _least_cost(period: Period, control: Control) -> Operation | Failure | Unfinished:
     clock = Clock(control.cancelled)
     try:
-        model = AcModel(period, production_cost, clock)
+        model = AcModel.of(period, production_cost, clock)
         for strategy in ("monotone", "adaptive"):
             if (operation := model.solve(*model.bounds(), clock, mu_strategy=strategy, max_iter=500)).balanced:
                 return model.valued(operation)

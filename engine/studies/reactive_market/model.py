@@ -5,13 +5,16 @@ of reactive power, held at 0 unless a solve is elastic: then a choice that canno
 """
 
 import math
+import pickle
+import threading
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import Constraint, Expression, Objective, Var, cos, quicksum, sin
 
+from engine.solving.algebra import Constraint, Expression, Objective, Var, cos, quicksum, sin
 from engine.solving.backends.pounce import NonlinearProgram, Point
 from engine.solving.clock import Clock
 from engine.solving.stoppable import StoppableModel
@@ -22,6 +25,7 @@ ENDS = (0, 1)
 ACTIVE, REACTIVE = PRODUCTS = (0, 1)
 BALANCED_PU = 1e-7
 _ENDLESS = Clock()
+_last = threading.local()
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,20 @@ class AcModel:
             for variable in (m.p, m.q, m.v, m.angle, m.shortfall, m.surplus, m.penalty)
         )
         self._balance = program.rows(m.balance.values())
+
+    @staticmethod
+    def of(period: Period, objective: Callable[[Any, Period], Any], clock: Clock) -> "AcModel":
+        """The same, but not built anew if the last period differed only in its demands and injections."""
+        none = np.zeros_like(period.demand)
+        unloaded = replace(period, stage="", index=0, demand=none, injection=none)
+        key = objective, pickle.dumps(unloaded)
+        if getattr(_last, "key", None) != key:
+            _last.model, _last.key = AcModel(unloaded, objective, clock), key
+        model: AcModel = copy(_last.model)
+        drawn = ((period.demand - period.injection) / period.base_mva)[model._live]
+        model.period = period
+        model.program = model.program.shifted(model._balance, np.column_stack([drawn.real, drawn.imag]).ravel())
+        return model
 
     def _add_buses(self, m: Any) -> None:
         buses = self.period.buses

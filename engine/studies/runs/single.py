@@ -8,6 +8,7 @@ from engine.case.inputs import Inputs
 from engine.case.parsing import parse
 from engine.case.problems import CaseError, Problem
 from engine.control import Control
+from engine.parallel.mapping import reusing_workers
 from engine.result import INFEASIBLE, PERIODS_LEFT, Result
 from engine.studies.registry import study_of
 from engine.studies.runs.solver_setting import on_its_solver, unused_solver
@@ -41,6 +42,7 @@ def inputs_of(case: Case) -> Inputs:
     return examine(case)[0]
 
 
+@reusing_workers()
 def run_case(case: Case, control: Control) -> Result:
     started = time.monotonic()
     control = replace(control, started=started)
