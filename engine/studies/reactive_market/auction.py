@@ -74,6 +74,8 @@ class Auction:
         self._energy_rate = columns([m.energy_rate])
         self._rate, self._part = (columns(each.values()).reshape(len(PARTS), -1) for each in (m.rate, m.part))
         self.everyone = np.ones_like(bids.reactive, dtype=bool)
+        self._too_narrow: list[tuple[float, Array]] = []
+        """Choices that cannot balance the grid, so that no part of one need be tried."""
 
     def first(self) -> Cleared | None:
         """A schedule at the lowest energy price that the grid allows, with every reactive bid open."""
@@ -151,6 +153,8 @@ class Auction:
         """The best operating point for a choice, if it has one. `allowed` is by service and unit."""
         bids, base = self.bids, self.period.base_mva
         allowed = self._usable(allowed)
+        if near and any(price <= dearest and not (allowed & ~wider).any() for dearest, wider in self._too_narrow):
+            return None
         prices = bids.prices_for(allowed)
         rates = prices[1:, np.newaxis] + TIE_BREAK * bids.reactive[1:]
         # A unit that is not called on yet bears its availability payment, spread over what it could give.
@@ -168,4 +172,6 @@ class Auction:
         lower[self._energy_rate] = upper[self._energy_rate] = energy_rate
         options: dict[str, Any] = _FROM_NEARBY if near else {"max_iter": 300}
         operation = self.model.solve(lower, upper, self.clock, near.operation if near else None, **options, **_BRISK)
+        if near and operation.point.converged and not operation.balanced:
+            self._too_narrow.append((price, allowed))
         return Cleared(operation, bids.settle(operation.output)) if operation.balanced else None
