@@ -161,10 +161,10 @@ class LinearModel:
         self._cuts.append(self.row_count - 1)
 
     def minimise(self, terms: Iterable[Expression]) -> Program:
-        return self.compile([terms])[0]
+        return self.compile([terms], np.ones((1, 1)))[0]
 
-    def compile(self, objectives: Sequence[Iterable[Expression]]) -> list[Program]:
-        """One program for each objective, all sharing the model's rows and columns."""
+    def compile(self, objectives: Sequence[Iterable[Expression]], mixes: Vector) -> list[Program]:
+        """One program for each row of `mixes`, which weighs the objectives. All share the model's rows and columns."""
         sums = LinearForms()
         for terms in objectives:
             sums.add_sum(self.total(self._clock.watching(terms)))
@@ -191,5 +191,5 @@ class LinearModel:
         rows = self._rows.rows(self.column_count)
         return [
             Program(cost, constant, rows, *bounds, integer, hints=hints, names=self.names)
-            for cost, constant in zip(costs.matrix.toarray(), costs.lower.tolist(), strict=True)
+            for cost, constant in zip(np.ascontiguousarray(mixes @ costs.matrix), (mixes @ costs.lower).tolist(), strict=True)
         ]

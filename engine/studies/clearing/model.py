@@ -77,19 +77,15 @@ class ClearingModel:
             if hints and day_ahead:
                 hints.carry_charge(self.scenarios)
             shared_cost = [term for component in self.components for term in component.cost]
-            shared, *dispatches = self.m.compile([shared_cost, *(stage.ledger.cost for stage in self.stages)])
+            expected = [1.0, *(scenario.probability for scenario in self.scenarios)]
+            costs = [shared_cost, *(stage.ledger.cost for stage in self.stages)]
+            whole, first = self.m.compile(costs, np.array([expected, np.arange(len(costs)) == 1]))
 
-        weights = np.array([scenario.probability for scenario in self.scenarios])
-        self.program = replace(
-            shared,
-            cost=shared.cost + weights @ [each.cost for each in dispatches],
-            offset=shared.offset + float(weights @ [each.offset for each in dispatches]),
-            lazy=self.network.lazy_rows(),
-        )
+        self.program = replace(whole, lazy=self.network.lazy_rows())
         if hints:
             blocks = [(stage.columns, stage.rows) for stage in self.stages]
             self.program = hints.about_scenarios(self.program, self.scenarios, blocks)
-        self.day_ahead_cost, self.error = dispatches[0].cost, self.renewables.error
+        self.day_ahead_cost, self.error = first.cost, self.renewables.error
 
     def curves(self, priced: bool = False) -> list[Chords]:
         """The lines' losses in every dispatch, or only in those that count in the objective."""
