@@ -191,5 +191,7 @@ class LinearModel:
         rows = self._rows.rows(self.column_count)
         return [
             Program(cost, constant, rows, *bounds, integer, hints=hints, names=self.names)
-            for cost, constant in zip(np.ascontiguousarray(mixes @ costs.matrix), (mixes @ costs.lower).tolist(), strict=True)
+            for cost, constant in zip(
+                np.ascontiguousarray(mixes @ costs.matrix), (mixes @ costs.lower).tolist(), strict=True
+            )
         ]

@@ -40,8 +40,8 @@ _REACH = (1, 3)
 _WIDE = 0.01
 """So wide a gap is often met with no cuts."""
 _PLUNGE_SOLVES = 60
-_RAIL_REACH = 2
-"""With trains, HiGHS's cuts raise the bound so far that a schedule within this many gaps goes straight to the proof."""
+_NEARBY = {**LEAN, "mip_max_nodes": 400, "mip_pool_soft_limit": 1}
+"""For a small search, which is a heuristic itself and only loses time on HiGHS's."""
 _CLOSING = {**LEAN, "mip_allow_restart": True, "mip_heuristic_run_rins": True}
 """For a proof: HiGHS's cuts tighten the relaxation so much that one more search near it pays."""
 _POOR = 0.05
@@ -143,8 +143,7 @@ class _Search:
             return
         if self.options.quick:
             self.plunge(root.x, _PLUNGE_SOLVES)
-            good_enough = self.program.hints.paths and self.outcome.proves(_RAIL_REACH * self.gap)
-            if not good_enough and worth_cutting(self.program.hints.switches):
+            if worth_cutting(self.program.hints.switches):
                 self.improve_nearby(root)
         if self.options.prove:
             if self.best and not self.done:
@@ -185,14 +184,14 @@ class _Search:
         for periods in _REACH:
             best = self.best.x if self.best else None
             if not self.done and (near := where_they_agree(self.program, root.x, best, periods)):
-                self.branch(near, {"mip_max_nodes": 100})
+                self.branch(near, _NEARBY)
                 tried = True
         # If the best schedule is still poor, supposing that the optimum is near the bound fixes much more.
         hope = root.objective + 2 * self.gap * abs(root.objective)
         if tried and not self.done:
             gained = self.stuck(root, hope).sum() - self.stuck(root, self.cutoff()).sum()
             if gained > 0.05 * self.program.integer.sum():
-                self.search_below(root, hope, {"mip_max_nodes": 500})
+                self.search_below(root, hope, _NEARBY)
 
     def prove(self, root: Solution) -> None:
         threads = {"parallel": "on"} if self.threads > 1 else {}
