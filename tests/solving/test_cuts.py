@@ -2,11 +2,13 @@
 
 import itertools
 import random
+from functools import partial
 
 import numpy as np
 import pytest
 
 from benchmarks.plain_model import solve_plainly
+from engine.case.case import Case, Sheet
 from engine.solving.backends.highs import LinearSolver
 from engine.solving.clock import Clock
 from engine.solving.milp.cuts import SupplyCuts
@@ -59,6 +61,43 @@ def test_the_bound_pays_for_whole_units():
     )
 
 
+def test_the_bound_pays_for_a_whole_unit_behind_a_full_line():
+    """The line brings 80 of the town's 100 MW."""
+    far = [unit(f"G{index}", 10) for index in range(10)]
+    case = Case.of(
+        profiles=[{"period": 1}],
+        buses=[{"name": "A"}, {"name": "Town"}],
+        lines=[{"name": "L", "from_bus": "A", "to_bus": "Town", "reactance_pu": 0.1, "limit_mw": 80}],
+        loads=[{"name": "D", "bus": "Town", "demand_mw": 100}],
+        units=[*far, unit("Local", 30, bus="Town", max_mw=200, no_load_cost=1000)],
+    )
+    program = program_of(case)
+    assert LinearSolver(program).solve().objective == pytest.approx(80 * 10 + 20 * 30 + 1000 * 20 / 200)
+    assert search(program, 0, Clock(), options=SearchOptions(quick=False, prove=False)).bound == pytest.approx(
+        80 * 10 + 20 * 30 + 1000
+    )
+
+
+def congested(seed):
+    """A fleet spread over a ring of three tight lines."""
+    case, draw = fleet(seed, count=3, periods=3), random.Random(seed)
+    case.sheets["buses"] = Sheet.of({"name": bus} for bus in "ABC")
+    case.sheets["lines"] = Sheet.of(
+        {
+            "name": a + b,
+            "from_bus": a,
+            "to_bus": b,
+            "reactance_pu": draw.uniform(0.1, 0.3),
+            "limit_mw": draw.uniform(10, 40),
+        }
+        for a, b in ("AB", "BC", "CA")
+    )
+    for sheet in ("units", "loads"):
+        for row in range(len(case.sheet(sheet).rows)):
+            case.sheet(sheet).set(row, "bus", "ABC"[(row + seed) % 3])
+    return case
+
+
 def test_the_bound_knows_that_a_starting_unit_gives_less():
     cells = {"no_load_cost": 1000, "min_mw": 10, "startup_mw": 40, "min_up_h": 2, "initial_h": -5}
     program = program_of(tiny_case([130], units=[unit(f"G{index}", 10, **cells) for index in range(10)]))
@@ -68,10 +107,11 @@ def test_the_bound_knows_that_a_starting_unit_gives_less():
 
 
 @pytest.mark.parametrize("first", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 60, 3))])
-def test_no_schedule_of_any_commitment_breaks_a_cut(first):
+@pytest.mark.parametrize("make", [partial(fleet, count=2, periods=4), congested], ids=["one_bus", "congested"])
+def test_no_schedule_of_any_commitment_breaks_a_cut(make, first):
     checked = 0
     for seed in range(first, first + 3):
-        program = program_of(fleet(seed, count=2, periods=4))
+        program = program_of(make(seed))
         lp, separator, cuts = LinearSolver(program), SupplyCuts(program), program.rows[:0]
         for _ in range(3):
             if (relaxed := lp.solve()) is None:

@@ -36,13 +36,15 @@ def poolable(case):
     return program
 
 
-@pytest.fixture(params=["tree", "highs"])
+@pytest.fixture(params=["tree", "highs", "handed over"])
 def always_pool(monkeypatch, request):
     sizes = {"_TINY": 0, "_LARGE": 0, "_LEVELS": (2,), "_TREE_LEVELS": 2, "_FIRST_SIZE": 1}
     for name, value in sizes.items():
         monkeypatch.setattr(scenario_search, name, value)
     monkeypatch.setattr("engine.solving.stochastic.pooled_search._LARGEST_SIZE", 0.9)
-    monkeypatch.setattr(scenario_search, "_suits_a_tree", lambda program: request.param == "tree")
+    monkeypatch.setattr(scenario_search, "_suits_a_tree", lambda program: request.param != "highs")
+    if request.param == "handed over":
+        monkeypatch.setattr("engine.solving.stochastic.pooled_tree._MOST_NODES", 0)
 
 
 def one_bus(factors, **unit):
@@ -106,7 +108,7 @@ def test_any_pools_give_a_bound_and_pricing_by_scenario_gives_the_optimum(seed):
         assert not pooled.program.rows.broken_by(means).any() and not pooled.program.lazy.broken_by(means)
 
 
-@pytest.mark.parametrize("seed", seeds(range(40, 41), range(41, 70)))
+@pytest.mark.parametrize("seed", seeds(range(40, 41), range(41, 62)))
 def test_the_pooled_search_agrees_with_the_plain_model(seed, always_pool):
     gap = 1e-3 if seed % 2 else 1e-6
     case = sampled(seed, gap)

@@ -74,8 +74,7 @@ def test_an_averse_case_falls_back_to_alpha_0(slow_to_build):
 def test_many_trains_has_a_schedule_within_its_limit(checks):
     result = engine.solve(apply(engine.read_case(checks / "many_trains.xlsx"), "mip_gap", 0.001))
     assert (result.status, result.verified) == ("feasible", True)
-    routes = result.table("routes")
-    assert (routes["from_station"] == routes["to_station"]).all()
+    assert set(result.table("routes")["battery"]) == {f"T{number}" for number in range(10)}
 
 
 def test_a_search_that_finds_nothing_in_time_leaves_the_plain_schedule(monkeypatch):
@@ -121,11 +120,11 @@ def test_a_large_case_is_explained_by_its_relaxation(monkeypatch):
 
 
 def test_a_case_too_large_is_refused_before_it_is_built(checks, monkeypatch):
-    monkeypatch.setattr("engine.solving.size.memory_bytes", lambda: 10**9)
+    monkeypatch.setattr("engine.solving.size.memory_bytes", lambda: 2 * 10**8)
     monkeypatch.setattr(built, "ClearingModel", pytest.fail)
     with pytest.raises(engine.CaseError) as refusal:
         engine.solve(engine.read_case(checks / "many_trains.xlsx"))
-    for words in ("too large", "there is 1.0 GB", "240 periods", "300 pairs of a train and a station", "rail_span"):
+    for words in ("too large", "there is 0.2 GB", "240 periods", "300 pairs of a train and a station", "rail_span"):
         assert words in str(refusal.value)
 
 
