@@ -30,7 +30,7 @@ _SEARCH, _CHOICE = "engine.solving.milp.search", "engine.solving.stochastic.scen
 _SMALL, _GRIDS, _UNITS = ("six_bus", "varied"), ("rail118", "secure"), ("rts_gmlc",)
 
 DEVICES = {
-    "carried_charge": Device("engine.model.hints.carry_charge", _giving(None), _SMALL + _GRIDS),
+    "carried_charge": Device("engine.model.hints.carry_charge", _giving(None), _SMALL),
     "pooling": Device(f"{_CHOICE}._first_relaxation", _giving(None), (*_SMALL, "rail118")),
     "own_tree": Device(f"{_CHOICE}._suits_a_tree", _giving(False), _SMALL),
     "supply_cuts": Device("engine.solving.milp.cuts.SupplyCuts._of_periods", _giving(()), _GRIDS + _UNITS),

@@ -6,10 +6,9 @@ CHECK = """
 import sys
 import engine.studies.clearing.method, engine.studies.reactive_market.method
 assert "scipy.stats" not in sys.modules
-from pyomo.common.dependencies import scipy
-from pyomo.common.dependencies.scipy.stats import norm
+from pyomo.common.dependencies.scipy import stats
 import scipy.integrate
-assert scipy.stats.norm.cdf(0) == norm.cdf(0) == 0.5 and scipy.integrate.trapezoid([1, 3]) == 2
+assert stats.norm.cdf(0) == 0.5 and scipy.integrate.trapezoid([1, 3]) == 2
 """
 
 

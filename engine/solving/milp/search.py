@@ -136,7 +136,7 @@ class _Search:
         self.on_change(self.outcome)
         if self.options.quick:
             self.round(root.x)
-            if self.gap >= _WIDE:
+            if self.gap >= _WIDE and worth_cutting(self.program.hints.switches):
                 self.plunge(root.x, 1)
         root = self.relaxation.tightened(root, self.raise_bound)
         if root is None:

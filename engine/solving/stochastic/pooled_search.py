@@ -141,8 +141,8 @@ class PooledSearch:
         def watch(found: MipResult) -> None:
             self._on_change(_outcome(cheapest(*self._cheapest, found.best), max(self.bound, found.bound)))
 
-        best = self.outcome.best
-        found = search(self.program, self.gap, self.clock, watch, best and best.x, SearchOptions(bound=self.bound))
+        start = self._cheapest[0].x if self._cheapest else None
+        found = search(self.program, self.gap, self.clock, watch, start, SearchOptions(bound=self.bound))
         self.bound, self._cheapest = max(self.bound, found.bound), cheapest(found.best, *self._cheapest, *found.rivals)
 
 

@@ -11,7 +11,7 @@ from engine.result import Result
 from engine.solving.clock import Clock, Stopped
 from engine.solving.milp.fallback import plain_schedule
 from engine.solving.program import relative_gap
-from engine.solving.reporting import nothing_found, progress_of
+from engine.solving.reporting import nothing_found, progress_of, why_stopped
 from engine.studies.clearing.built import Clearing, at_forecast
 from engine.studies.clearing.fleet.method import corridors_fit, is_large_fleet, plan_fleet
 from engine.studies.clearing.info_gap import under_info_gap
@@ -19,16 +19,74 @@ from engine.studies.clearing.inputs import ClearingInputs
 from engine.studies.clearing.size import check_size, variable_count
 
 _SAFE_SECONDS_A_VARIABLE = 5e-4
-"""Ten times what a model takes to build. With this much time, a case needs no smaller model to fall back on."""
+"""Some twenty times what a model takes to build. With this much time, a case needs no smaller model to fall back on."""
 _NO_MODEL = "The time limit is too short to build a model of this size. Raise time_limit_s, or make the case smaller."
+_TOO_MANY_ROUTES = (
+    "The trains have too many possible routes to prove a narrower gap in the time and memory that there are. "
+    "Accept this gap, raise rail_span_periods, or keep fewer trains or stations."
+)
 
 
 def solve(inputs: ClearingInputs, control: Control) -> Result:
     return solve_attitudes(inputs, control, [(inputs.settings.risk, inputs.settings.beta)])[0]
 
 
+def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequence[tuple[str, float]]) -> list[Result]:
+    """A result for each pair of risk and beta. They share one model and one solve at the forecast."""
+    clock = Clock.for_run(control, inputs.settings.time_limit_s)
+    if is_large_fleet(inputs) and [risk for risk, _ in attitudes] == ["neutral"]:
+        return [_fleet_first(inputs, control, clock)]
+    check_size(inputs, every_limit=inputs.settings.method == "plain")
+    return _whole(inputs, control, clock, attitudes, *_direct(inputs, control, clock))
+
+
 def _is_safe(inputs: ClearingInputs, clock: Clock) -> bool:
     return _SAFE_SECONDS_A_VARIABLE * variable_count(inputs) <= clock.seconds_left
+
+
+def _growth(inputs: ClearingInputs) -> float:
+    return variable_count(inputs) / variable_count(inputs, direct=True)
+
+
+def _direct(inputs: ClearingInputs, control: Control, clock: Clock) -> tuple[Clearing | None, Result | None]:
+    """Where time is short for the trains' routes: a model without them, and a plain schedule from it."""
+    control.on_progress(Progress("Building the model"))
+    if inputs.settings.method != "plain" and _growth(inputs) > 2 and not _is_safe(inputs, clock):
+        with suppress(Stopped):
+            direct = Clearing(inputs, control, clock, direct=True)
+            return direct, direct.stopgap(plain_schedule(direct.model.program.forked(), direct.clock))
+    return None, None
+
+
+def _fleet_first(inputs: ClearingInputs, control: Control, clock: Clock) -> Result:
+    """The whole model follows only if the fleet's plan misses the gap, and there is time and memory for it."""
+    too_large = None
+    try:
+        check_size(inputs)
+    except CaseError as refusal:
+        if not corridors_fit(inputs):
+            raise
+        too_large = refusal
+    direct, stopgap = _direct(inputs, control, clock)
+    planned, neutral = plan_fleet(inputs, control, clock), [("neutral", 0.0)]
+    if planned is None:
+        if too_large and not stopgap and not clock.expired():
+            raise too_large
+        return stopgap if too_large and stopgap else _whole(inputs, control, clock, neutral, direct, stopgap)[0]
+    if planned.status == "optimal":
+        return planned
+    other = stopgap
+    if not too_large and _is_safe(inputs, clock):
+        other = _whole(inputs, control, clock, neutral, None, None)[0]
+        if other.status == "optimal":
+            return other
+    elif not clock.expired() and planned.message.startswith(why_stopped(clock)):
+        planned.message = _TOO_MANY_ROUTES
+    if other and other.objective is not None and planned.objective is not None and other.objective < planned.objective:
+        return _bounded(other, planned.bound)
+    if clock.expired():
+        planned.message = f"{why_stopped(clock)}. This is the best schedule found so far."
+    return _bounded(planned, other.bound if other else None)
 
 
 def _bounded(result: Result, bound: float | None) -> Result:
@@ -39,46 +97,28 @@ def _bounded(result: Result, bound: float | None) -> Result:
     return replace(result, bound=min(known, result.objective), gap=relative_gap(result.objective, known))
 
 
-def _better(planned: Result, other: Result | None) -> Result:
-    if other and other.objective is not None and planned.objective is not None and other.objective < planned.objective:
-        return _bounded(other, planned.bound)
-    return planned
-
-
-def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequence[tuple[str, float]]) -> list[Result]:
-    """A result for each pair of risk and beta. They share one model and one solve at the forecast."""
-    clock = Clock.for_run(control, inputs.settings.time_limit_s)
-    is_plain = inputs.settings.method == "plain"
-    is_fleet, fits = is_large_fleet(inputs) and all(risk == "neutral" for risk, _ in attitudes), True
-    try:
-        check_size(inputs, every_limit=is_plain)
-    except CaseError:
-        if not (is_fleet and corridors_fit(inputs)):
-            raise
-        fits = False
-    control.on_progress(Progress("Building the model"))
-    clearing, direct, stopgap, planned = None, None, None, None
-    with suppress(Stopped):
-        growth = variable_count(inputs) / variable_count(inputs, direct=True)
-        if not is_plain and growth > 2 and not (fits and _is_safe(inputs, clock)):
-            direct = Clearing(inputs, control, clock, direct=True)
-            stopgap = direct.stopgap(plain_schedule(direct.model.program.forked(), direct.clock))
-        if is_fleet and (planned := plan_fleet(inputs, control, clock)):
-            stopgap = _better(planned, stopgap)
-            if planned.status == "optimal" or not (fits and _is_safe(inputs, clock)):
-                return [replace(stopgap) for _ in attitudes]
-        if fits and (not (direct and stopgap) or growth * direct.build_seconds < clock.seconds_left):
+def _whole(
+    inputs: ClearingInputs,
+    control: Control,
+    clock: Clock,
+    attitudes: Sequence[tuple[str, float]],
+    direct: Clearing | None,
+    stopgap: Result | None,
+) -> list[Result]:
+    clearing = None
+    if not (direct and stopgap) or _growth(inputs) * direct.build_seconds < clock.seconds_left:
+        with suppress(Stopped):
             clearing = Clearing(inputs, control, clock)
 
     if clearing is None:
-        if direct and stopgap and not planned and not direct.clock.expired():
+        if direct and stopgap and not direct.clock.expired():
             found = direct.search(direct.model.program, None, "Searching with the trains' routes fixed")
             stopgap = direct.stopgap(found.best, stopgap.objective) or stopgap
         failure = nothing_found(inputs.case, clock)
         failure.message = failure.message if clock.cancelled() else _NO_MODEL
         return [at_forecast(stopgap, risk) or replace(failure) for risk, _ in attitudes]
 
-    with_fallback = stopgap is None and not is_plain
+    with_fallback = stopgap is None and inputs.settings.method != "plain"
     base = clearing.search_at_forecast(with_fallback)
     if base.infeasible and inputs.window.held is not None:  # The held decisions may be at fault, not the case.
         return [Result(inputs.case, "infeasible") for _ in attitudes]
@@ -87,8 +127,6 @@ def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequenc
     if stopgap and stopgap.objective is not None and stopgap.objective < base.objective and clearing.clock.expired():
         stopgap = _bounded(stopgap, base.bound)
         return [at_forecast(stopgap, risk) or nothing_found(inputs.case, clearing.clock) for risk, _ in attitudes]
-    if planned and planned.bound is not None:
-        base = replace(base, bound=max(base.bound, min(planned.bound, base.objective)))
     if base.best is None:
         failure = clearing.failure(base)
         return [replace(failure) for _ in attitudes]

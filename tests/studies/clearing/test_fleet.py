@@ -150,7 +150,7 @@ def test_the_plain_optimum_lies_between_the_fleet_s_bound_and_its_schedule(seed,
 
 
 def test_a_fleet_is_planned_where_only_its_corridors_fit_in_memory(every_fleet_is_large, monkeypatch):
-    def refuse(inputs, every_limit):
+    def refuse(inputs):
         raise engine.CaseError("This case is too large for this computer.")
 
     monkeypatch.setattr("engine.studies.clearing.method.check_size", refuse)

@@ -35,7 +35,7 @@ def solved_in_the_window(case, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr("engine.solving.milp.search.cores", lambda: 3)
         patch.setattr("engine.solving.milp.search._POLL_SECONDS", 0.001)
-        patch.setattr("engine.solving.milp.search._REPORT_SECONDS", 0)
+        patch.setattr("engine.solving.milp.search.REPORT_SECONDS", 0)
         patch.setattr("engine.solving.milp.fallback._PATIENCE", 0)
         return run_case(apply(case, "time_limit_s", 3600), Control(on_schedule=lambda early: None))
 
