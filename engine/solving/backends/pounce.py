@@ -20,7 +20,7 @@ from engine.solving.program import Indexes, Mask, Vector
 
 # Whatever its print_level, the solver logs to standard error unless this is set when it loads.
 os.environ.setdefault("RUST_LOG", "off")
-# Its threads cost more than they save on one period, and periods are shared among the cores anyway.
+# Periods are shared among the cores, so the solver needs no threads of its own.
 os.environ.setdefault("FERAL_PARALLEL", "0")
 
 import pounce

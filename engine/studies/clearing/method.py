@@ -35,9 +35,15 @@ def solve_attitudes(inputs: ClearingInputs, control: Control, attitudes: Sequenc
     """A result for each pair of risk and beta. They share one model and one solve at the forecast."""
     clock = Clock.for_run(control, inputs.settings.time_limit_s)
     if is_large_fleet(inputs) and [risk for risk, _ in attitudes] == ["neutral"]:
-        return [_fleet_first(inputs, control, clock)]
-    check_size(inputs, every_limit=inputs.settings.method == "plain")
-    return _whole(inputs, control, clock, attitudes, *_direct(inputs, control, clock))
+        result = _fleet_first(inputs, _showing_only_better(control), clock)
+        if result.status == "feasible" and (clock.cancelled() or (clock.expired() and result.bound is not None)):
+            result.message = f"{why_stopped(clock)}. This is the best schedule found so far."
+        return [result]
+    is_plain = inputs.settings.method == "plain"
+    check_size(inputs, every_limit=is_plain)
+    control.on_progress(Progress("Building the model"))
+    is_short = not is_plain and _growth(inputs) > 2 and not _is_safe(inputs, clock)
+    return _whole(inputs, control, clock, attitudes, *(_direct(inputs, control, clock) if is_short else (None, None)))
 
 
 def _is_safe(inputs: ClearingInputs, clock: Clock) -> bool:
@@ -49,13 +55,24 @@ def _growth(inputs: ClearingInputs) -> float:
 
 
 def _direct(inputs: ClearingInputs, control: Control, clock: Clock) -> tuple[Clearing | None, Result | None]:
-    """Where time is short for the trains' routes: a model without them, and a plain schedule from it."""
-    control.on_progress(Progress("Building the model"))
-    if inputs.settings.method != "plain" and _growth(inputs) > 2 and not _is_safe(inputs, clock):
-        with suppress(Stopped):
-            direct = Clearing(inputs, control, clock, direct=True)
-            return direct, direct.stopgap(plain_schedule(direct.model.program.forked(), direct.clock))
+    """A model without the trains' routes, and a plain schedule from it to fall back on."""
+    with suppress(Stopped):
+        direct = Clearing(inputs, control, clock, direct=True)
+        return direct, direct.stopgap(plain_schedule(direct.model.program.forked(), direct.clock))
     return None, None
+
+
+def _showing_only_better(control: Control) -> Control:
+    """Several models take their turns, and one's first schedules may be dearer than another's last."""
+    show, least = control.on_schedule, math.inf
+
+    def if_better(early: Result) -> None:
+        nonlocal least
+        if show and early.objective is not None and early.objective < least:
+            least = early.objective
+            show(early)
+
+    return replace(control, on_schedule=show and if_better)
 
 
 def _fleet_first(inputs: ClearingInputs, control: Control, clock: Clock) -> Result:
@@ -67,6 +84,7 @@ def _fleet_first(inputs: ClearingInputs, control: Control, clock: Clock) -> Resu
         if not corridors_fit(inputs):
             raise
         too_large = refusal
+    control.on_progress(Progress("Building the model"))
     direct, stopgap = _direct(inputs, control, clock)
     planned, neutral = plan_fleet(inputs, control, clock), [("neutral", 0.0)]
     if planned is None:
@@ -77,15 +95,13 @@ def _fleet_first(inputs: ClearingInputs, control: Control, clock: Clock) -> Resu
         return planned
     other = stopgap
     if not too_large and _is_safe(inputs, clock):
-        other = _whole(inputs, control, clock, neutral, None, None)[0]
+        other = _whole(inputs, control, clock, neutral, None, stopgap)[0]
         if other.status == "optimal":
             return other
     elif not clock.expired() and planned.message.startswith(why_stopped(clock)):
         planned.message = _TOO_MANY_ROUTES
     if other and other.objective is not None and planned.objective is not None and other.objective < planned.objective:
         return _bounded(other, planned.bound)
-    if clock.expired():
-        planned.message = f"{why_stopped(clock)}. This is the best schedule found so far."
     return _bounded(planned, other.bound if other else None)
 
 

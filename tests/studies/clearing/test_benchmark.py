@@ -1,11 +1,13 @@
 """The benchmark measures what it says, and does not pass off a bound or a disagreement as a result."""
 
 import sys
+from pkgutil import resolve_name
 
 import psutil
 import pytest
 
 from benchmarks.answer import Answer
+from benchmarks.clearing.devices import DEVICES
 from benchmarks.clearing.runs import Ratio, Run, agree
 from benchmarks.measure import measure
 
@@ -52,3 +54,8 @@ def test_the_command_compares_two_entrants():
     assert measured.exit_status == 0
     assert measured.output.count("17,479.90") == 2
     assert "Geometric mean of 1 ratios" in measured.output
+
+
+def test_each_device_names_a_part_of_the_search_and_can_stand_in_for_it():
+    for device in DEVICES.values():
+        assert callable(resolve_name(device.place)) == callable(device.off)

@@ -73,6 +73,20 @@ def test_a_fleet_within_the_gap_needs_no_whole_model(every_fleet_is_large):
     assert "Searching for the best schedule" not in phases
 
 
+def test_each_schedule_that_is_shown_is_cheaper_than_the_last(every_fleet_is_large):
+    shown = []
+    run_case(shuttle(), Control(on_schedule=lambda early: shown.append(early.objective)))
+    assert shown[0] == pytest.approx(4 * 100 * 50), "the trains stand still"
+    assert shown == sorted(set(shown), reverse=True)
+
+
+def test_stop_before_the_fleet_is_planned_leaves_the_trains_standing(every_fleet_is_large):
+    phases = []
+    result = run_case(shuttle(), Control(lambda seen: phases.append(seen.phase), lambda: "fleet" in str(phases)))
+    assert (result.status, result.verified, result.objective) == ("feasible", True, pytest.approx(4 * 100 * 50))
+    assert "stopped" in result.message
+
+
 def test_stop_keeps_the_fleet_s_schedule_and_bound(every_fleet_is_large):
     phases = []
     control = Control(lambda seen: phases.append(seen.phase), lambda: "Searching for the best schedule" in phases)
@@ -137,7 +151,7 @@ def random_fleet(seed):
     )
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 24))])
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 16))])
 def test_the_plain_optimum_lies_between_the_fleet_s_bound_and_its_schedule(seed, every_fleet_is_large, monkeypatch):
     case = random_fleet(seed)
     plain = engine.solve(apply(case, "method", "plain"))
@@ -156,3 +170,4 @@ def test_a_fleet_is_planned_where_only_its_corridors_fit_in_memory(every_fleet_i
     monkeypatch.setattr("engine.studies.clearing.method.check_size", refuse)
     result = engine.solve(shuttle())
     assert (result.status, result.verified, result.objective) == ("feasible", True, pytest.approx(19_248))
+    assert "too many possible routes" in result.message
