@@ -75,7 +75,7 @@ SUITES = {
     ),
     "secure": Suite(
         "RTS-GMLC days under N-1, without and with two trains",
-        tuple(f"secure/2020-{day}" for day in ("02-18", "05-19", "08-18", "10-13")),
+        tuple(f"secure/2020-{day}" for day in ("02-18", "05-19", "08-18", "10-13")),  # Studied, but not tuned on.
         gap=0.005,
         trains=True,
     ),
