@@ -165,7 +165,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         report("Window up, with the first sample", start_up(home), 2, start_up(), "an empty Qt window")
         application = QApplication([])
-        window = launch(RAIL, Path(home))
+        endless = Path(home, RAIL.name)
+        engine.write_case(engine.read_case(RAIL).with_values({"mip_gap": 0}), endless)
+        window = launch(endless, Path(home))
         run_until(lambda: window.document.is_open, 60)
         run_until(lambda: False, 3)
         idle = run_until(lambda: False, 3)
