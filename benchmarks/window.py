@@ -18,6 +18,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QTableWidget, QTableWidgetItem
 
+import engine
 from engine.case.case import Case
 from engine.case.problems import Place
 from engine.result import Result
@@ -174,7 +175,7 @@ def main() -> None:
         held, stop = solve_and_stop(window, options.solve_s)
         report("Longest hold of the event loop while rail118 solves", held, 0.1, idle, "an idle loop's")
         report(f"Stop after {options.solve_s:g} s", stop, 1)
-        report("Stop while rail118 is being built", solve_and_stop(window, 1.5)[1], 1)
+        report("Stop while rail118 is being built", solve_and_stop(window, 1.0)[1], 1)
         ours, bare = paste(window)
         report("Paste 2,000 rows of 10 cells", ours, 1, bare, "filling a bare Qt table")
         report(f"Draw {options.buses:,} buses by 24 hours", draw(window, grid_result(options.buses)), 1)
