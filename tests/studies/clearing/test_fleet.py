@@ -5,7 +5,7 @@ import random
 import pytest
 
 import engine
-from engine.case.case import Case
+from engine.case.case import Case, Sheet
 from engine.control import Control
 from engine.solving.clock import Clock
 from engine.studies.clearing.fleet import method
@@ -58,6 +58,18 @@ def test_each_train_carries_one_load_to_town(every_fleet_is_large):
     result = method.plan_fleet(inputs_of(shuttle()), Control(), Clock())
     assert result.objective == pytest.approx(4 * 100 * 50 - 2 * (10 * (50 - 10) - 2 * (5 + 7)))
     assert result.bound == pytest.approx(4 * 100 * 50 - 2 * (10 * (50 - 10) - 2 * (5 + 2)))
+
+
+@pytest.mark.parametrize("bar", ["max_trains", "connection_mw", "outage"])
+def test_one_station_s_limit_does_not_bind_the_others_at_its_bus(bar):
+    """Far stands for both of the town's stations, but the trains go to Near."""
+    case = shuttle()
+    if bar == "outage":
+        case.sheets["outages"] = Sheet.of([{"kind": "station", "name": "Far"}])
+    else:
+        case.sheet("stations").set(2, bar, 0)
+    result = method.plan_fleet(inputs_of(case), Control(), Clock())
+    assert result.bound == pytest.approx(19_228)
 
 
 def test_the_whole_model_closes_the_gap_that_the_fleet_leaves(every_fleet_is_large):
